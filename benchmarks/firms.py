@@ -20,11 +20,9 @@ from tailbook._analyses.firms.example import draw_firms, example
 SIX = "M0, M1a, M1b, M2, M3, M4"
 
 
-def inputs() -> dict:
-    tables = world_tables()
+def firm_tables(world: dict) -> dict:
     folder = shared("data/equity_returns", "synthetic firms, returns and PDs")
-    firms = real_firms(folder) if folder else synthetic_firms(tables)
-    return {"saved_model": tailbook.gvar(**tables, replications=0), **firms}
+    return real_firms(folder) if folder else synthetic_firms(world)
 
 
 def synthetic_firms(tables: dict) -> dict:
@@ -46,7 +44,8 @@ def real_firms(folder: Path) -> dict:
 
 
 def main() -> None:
-    given = inputs()
+    world = world_tables()
+    given = firm_tables(world) | {"saved_model": tailbook.gvar(**world, replications=0)}
     for method in ("auto", "plain"):  # loads the compiled kernels
         tailbook.firms(**given, models="M0", shock="none", trials=2048, method=method)
     print("243 firms x 6 models x 7 scenarios x 200,000 trials, and 6 more baselines")
