@@ -1,23 +1,26 @@
 import numpy as np
 import pytest
+from numba import njit
 from scipy import special, stats
 
-from tailbook._loss import kernels
+from tailbook._loss import variates
 from tailbook._loss.model import DefaultModel, Exposures
 from tailbook._loss.simulation import Sampling, simulate
+from tailbook._loss.variates import normal_quantile
 
 
 def test_the_generator_is_splitmix64():
     # The first outputs of the reference implementation for the seed 1234567.
     expected = [6457827717110365317, 3203168211198807973, 9817491932198370423]
     with np.errstate(over="ignore"):
-        states = [np.uint64(1234567) + np.uint64(k) * kernels._STEP for k in (1, 2, 3)]
-        assert [int(kernels._mix.py_func(state)) for state in states] == expected
+        states = [np.uint64(1234567) + np.uint64(k) * variates.STEP for k in (1, 2, 3)]
+        assert [int(variates.mix.py_func(state)) for state in states] == expected
 
 
 def test_normal_quantiles_match_scipy():
     p = np.r_[np.linspace(0.01, 0.99, 99), 10.0 ** -np.arange(2, 17), 1 - 10.0 ** -np.arange(2, 16)]
-    ours = [kernels._normal_quantile.py_func(x) for x in p]
+    quantile = njit(lambda x: normal_quantile(x))
+    ours = [quantile(x) for x in p]
     assert ours == pytest.approx(special.ndtri(p), rel=1e-13, abs=1e-15)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-from tailbook._loss import kernels
+from tailbook._loss import variates
 from tailbook._loss.model import DefaultModel, Exposures
 from tailbook._loss.simulation import Sampling, simulate
 
@@ -20,8 +20,8 @@ def splitmix(states):
 def uniforms(streams, start, members):
     """Trial × member. Four members share a word for their first bits, and each has one more."""
     words = -(-members // 64) * 16
-    offset = np.uint64((int(kernels._THRESHOLDS) + start * int(kernels._OBLIGOR)) % 2**64)
-    steps = np.arange(words + members, dtype=np.uint64) * kernels._STEP
+    offset = np.uint64((int(variates.THRESHOLDS) + start * int(variates.OBLIGOR)) % 2**64)
+    steps = np.arange(words + members, dtype=np.uint64) * variates.STEP
     terms = splitmix(streams[:, None] + offset + steps)
     first = terms[:, :words].copy().view(np.uint16)[:, :members]
     return (first + ((terms[:, words:] >> np.uint64(12)) + 0.5) / 2**52) / 2**16

@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from numba import njit
 
-from tailbook._loss import kernels
+from tailbook._loss import variates
 
 _WORD = 2**64
 
@@ -34,7 +35,7 @@ def trial(model, sampler, number):
     migration = default = default_only = defaults = 0.0
     nearest = math.inf
     for i, rating in enumerate(model.rating):
-        word = splitmix(stream + int(kernels._THRESHOLDS) + i // 2 * int(kernels._STEP))
+        word = splitmix(stream + int(variates.THRESHOLDS) + i // 2 * int(variates.STEP))
         own = normal_pair(word)[i % 2]
         pushes = np.flatnonzero(sampler.pushes.obligor == i)
         if draws.component[0] in pushes:
@@ -52,8 +53,8 @@ def trial(model, sampler, number):
         if sd := np.average(held.lgd_sd[mine], weights=size):
             mean = np.average(held.lgd[mine], weights=size)
             shape = mean * (1 - mean) / sd**2 - 1
-            key = (stream + int(kernels._SEVERITIES) + i * int(kernels._OBLIGOR)) % _WORD
-            lgd = _beta(mean * shape, (1 - mean) * shape, np.uint64(key))
+            key = (stream + int(variates.SEVERITIES) + i * int(variates.OBLIGOR)) % _WORD
+            lgd = beta_variate(mean * shape, (1 - mean) * shape, np.uint64(key))
             extra = (held.ead * held.lgd_sd)[mine].sum() * (lgd - mean) / sd
         default += held.loss[mine, state].sum() + extra
         default_only += (held.ead * held.lgd)[mine].sum() + extra
@@ -62,6 +63,6 @@ def trial(model, sampler, number):
     return (migration, default, default_only, defaults), weight, nearest
 
 
-@kernels._jit
-def _beta(alpha, beta, state):
-    return kernels._beta(alpha, beta, state)
+@njit
+def beta_variate(alpha, beta, state):
+    return variates.beta_variate(alpha, beta, state)

@@ -10,12 +10,11 @@ their own sine, logarithm, exponential and normal tail: those of C libraries dif
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import njit
 
 from tailbook._arrays import Floats
+from tailbook._compiled import helper, kernel
 
 C, A, PHI1, EXTRA, PHI2, LAMBDA2, B = range(7)
 _LOG_2PI = 1.8378770664093456
@@ -31,11 +30,6 @@ _IMPOSSIBLE = -1e300
 # covariance with each earlier year of the queue and itself.
 _WAIT, _QUEUE = 3, 24
 _MEAN, _BOUND, _SIDE, _LINK, _AMONG = range(4, 9)
-
-# They compile sooner with no allocation, no min or max, and no wrappers for the helpers.
-_PLAIN: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_helper = njit(**_PLAIN, no_cpython_wrapper=True)
-_kernel = njit(**_PLAIN, cache=True, nogil=True)
 
 
 def new_queue() -> Floats:
@@ -64,7 +58,7 @@ def _mills_table() -> Floats:
 _MILLS = _mills_table()
 
 
-@_helper
+@helper
 def _sin_cos(angle: float) -> tuple[float, float]:
     quarters = math.floor(angle * (2 / math.pi) + 0.5)
     x = angle - quarters * _HALF_PI[0] - quarters * _HALF_PI[1]
@@ -75,7 +69,7 @@ def _sin_cos(angle: float) -> tuple[float, float]:
     return (-sin, -cos) if quarters & 2 else (sin, cos)
 
 
-@_helper
+@helper
 def _log(x: float) -> float:
     """log m = 2 artanh((m − 1) / (m + 1)), for the mantissa m."""
     m, power = math.frexp(x)
@@ -87,7 +81,7 @@ def _log(x: float) -> float:
     return power * _LOG_2[0] + (power * _LOG_2[1] + s * series)
 
 
-@_helper
+@helper
 def _exp(x: float) -> float:
     power = math.floor(x / _LOG_2[0] + 0.5)
     rest, series = x - power * _LOG_2[0] - power * _LOG_2[1], 0.0
@@ -96,7 +90,7 @@ def _exp(x: float) -> float:
     return math.ldexp(series, power)
 
 
-@_helper
+@helper
 def _truncated(z: float) -> tuple[float, float, float]:
     """log Φ(z); and of a standard normal below z, minus its mean and 1 minus its variance."""
     log_density = -0.5 * (z * z + _LOG_2PI)
@@ -116,7 +110,7 @@ def _truncated(z: float) -> tuple[float, float, float]:
     return log_chance, mills, mills * (mills + z)
 
 
-@_helper
+@helper
 def _inform(
     queue: Floats, first: int, end: int, m: tuple[float, ...], move: float, k: float
 ) -> None:
@@ -131,7 +125,7 @@ def _inform(
             queue[i, _AMONG + j] -= link * k * queue[j, _LINK]
 
 
-@_kernel
+@kernel
 def log_likelihood(
     point: Floats, cycles: bool, data: Floats, trace: Floats, queue: Floats
 ) -> float:
@@ -241,12 +235,12 @@ def log_likelihood(
     return total if total == total else _IMPOSSIBLE
 
 
-@_helper
+@helper
 def _within(angle: float, box: Floats, i: int) -> float:
     return box[0, i] + (box[1, i] - box[0, i]) * 0.5 * (1 + _sin_cos(angle)[0])
 
 
-@_kernel
+@kernel
 def climb(
     angles: Floats,
     box: Floats,

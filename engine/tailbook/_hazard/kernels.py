@@ -8,13 +8,12 @@ exponential of that, its defaults and its survivors. ``work`` has the shape ``WO
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from tailbook._arrays import Floats
+from tailbook._compiled import helper, kernel
 from tailbook._loss.vectors import dot, sum_of
 
 PROBIT, LOGIT, CLOGLOG = range(3)  # the order of LINKS
@@ -25,13 +24,9 @@ _ROOT_HALF = math.sqrt(0.5)
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
 Integers = NDArray[np.intp]
-# They compile sooner with no allocation, no min or max, and no wrappers for the helpers.
-_PLAIN: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_helper = njit(**_PLAIN, no_cpython_wrapper=True)
-_kernel = njit(**_PLAIN, cache=True, nogil=True)
 
 
-@_helper
+@helper
 def _log_normal_tail(x: float) -> tuple[float, float, float]:
     """log Φ(−x) and its derivatives."""
     if x < 30.0:
@@ -43,7 +38,7 @@ def _log_normal_tail(x: float) -> tuple[float, float, float]:
     return -0.5 * x * x - _LOG_ROOT_2PI - math.log(ratio), -ratio, -ratio * excess
 
 
-@_helper
+@helper
 def _row(link: int, x: float, defaults: float, survivors: float) -> tuple[float, float, float]:
     if link == LOGIT:
         small = math.exp(-abs(x))
@@ -73,12 +68,12 @@ def _row(link: int, x: float, defaults: float, survivors: float) -> tuple[float,
     return value, slope, curve
 
 
-@_helper
+@helper
 def _odds(index: float) -> float:
     return math.exp(300.0 if index > 300.0 else index)
 
 
-@_helper
+@helper
 def _at_node(link: int, rows: Floats, a: int, b: int, shock: float, work: Floats) -> None:
     """Puts each row's l′, l″ and l in the rows 0, 1 and 3 of ``work``.
 
@@ -107,7 +102,7 @@ def _at_node(link: int, rows: Floats, a: int, b: int, shock: float, work: Floats
             values[i], slopes[i], curves[i] = _row(link, index, defaults[i], survivors[i])
 
 
-@_kernel
+@kernel
 def fill_index(chunks: Integers, x: Floats, beta: Floats, rows: Floats) -> None:
     """Fills the first two of ``rows``. ``beta`` has a row for each group."""
     for k in range(len(chunks)):
@@ -123,7 +118,7 @@ def fill_index(chunks: Integers, x: Floats, beta: Floats, rows: Floats) -> None:
             rows[1, a + i] = _odds(index[i])
 
 
-@_helper
+@helper
 def _add_cloglog(
     link: int, x: Floats, rows: Floats, a: int, b: int, shocks: Floats, out: Floats, work: Floats
 ) -> None:
@@ -149,7 +144,7 @@ def _add_cloglog(
                 out[q, 3 + width + j] += curve * x[j, i]
 
 
-@_kernel
+@kernel
 def add_sums(
     chunks: Integers, link: int, x: Floats, rows: Floats, shocks: Floats, out: Floats, work: Floats
 ) -> None:
@@ -171,7 +166,7 @@ def add_sums(
                 sums[q, 3 + width + j] += dot(x[j, a:b], work[1])
 
 
-@_kernel
+@kernel
 def add_curvature(
     chunks: Integers,
     link: int,

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from tailbook._arrays import Floats
 
@@ -13,6 +13,8 @@ LARGEST_BUCKET = 512
 LARGEST_DENSE_BUCKET = 64
 ROOM = 2048  # candidate defaults that wait to be settled together
 REPLICATES = 32  # independently shifted lattices, whose spread gives the standard errors
+FAMILY = 8  # trials of one replicate that may share the obligors' own risk
+GENERATION = FAMILY * REPLICATES  # consecutive trials that hold a family of each replicate
 INTERCEPT, SLOPE, LOSS = range(3)  # the rows of ``Obligors.terms``
 
 
@@ -54,6 +56,7 @@ class Mixture(NamedTuple):
     twist: Floats  # component × obligor: by how much the hazard is multiplied
     log_twist: Floats
     bucket_twist: Floats  # component × bucket × (largest twist, sum of twist − 1)
+    families: bool = False  # whether each ``FAMILY`` trials share the obligors' own risk
 
 
 class Events(NamedTuple):
@@ -61,12 +64,13 @@ class Events(NamedTuple):
 
     where: NDArray[np.int64]  # default × (position among the trials, obligor, period)
     amount: Floats
+    recorded: NDArray[np.int64]  # one number: how many so far
 
 
 class Draws(NamedTuple):
     """The systematic part of a block of trials. The last axis is the trial."""
 
-    stream: NDArray[np.uint64]
+    stream: NDArray[np.uint64]  # where the obligors' own risk comes from
     component: NDArray[np.uint32]
     normals: Floats
     log_ratio: Floats  # component: its density over the model's own
@@ -101,10 +105,25 @@ class Scratch(NamedTuple):
     extremes: NDArray[np.float32]
     loss: Floats  # period × trial
     defaults: NDArray[np.int32]
-    recorded: NDArray[np.int64]  # events so far, and this block's first position
 
 
-def _aligned(shape: tuple[int, ...], dtype: type = np.float64) -> NDArray[Any]:
+# Likewise for families. As a record it has a fixed layout, and a kernel takes it as one pointer.
+FAMILY_SCRATCH = np.dtype(
+    [
+        ("indices", np.float64, BLOCK),  # trial: no member's index is above it
+        ("highest", np.float64, BLOCK),  # family: nor its PD above this, in any of the trials
+        ("uniforms", np.uint16, LARGEST_BUCKET),  # member: the first 16 bits
+        ("candidates", np.uint16, LARGEST_BUCKET + 64),  # members whom those bits do not spare
+        ("sure", np.uint8, LARGEST_BUCKET),  # candidate: a bit for each trial that it defaults in
+        ("possible", np.uint8, LARGEST_BUCKET),  # candidate: likewise, with the close calls
+        ("gone", np.uint8, (BLOCK, LARGEST_BUCKET)),  # family × member: likewise, before now
+        ("cuts", np.int64, BLOCK + 1),  # where each family starts among the block's trials
+    ],
+    align=True,
+)
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """Zeros that start on a cache line, so that no vector load straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = np.zeros(size + 64, np.uint8)
@@ -117,11 +136,15 @@ def new_draws(factors: Factors, mixture: Mixture) -> Draws:
     return Draws(
         stream=np.zeros(BLOCK, np.uint64),
         component=np.zeros(BLOCK, np.uint32),
-        normals=_aligned((normals, BLOCK)),
+        normals=aligned((normals, BLOCK)),
         log_ratio=np.zeros((components, BLOCK)),
         scale=np.ones(BLOCK),
-        factors=_aligned((*factors.mean.shape, BLOCK)),
+        factors=aligned((*factors.mean.shape, BLOCK)),
     )
+
+
+def new_record(dtype: np.dtype[np.void]) -> np.void:
+    return aligned((1,), dtype)[0]
 
 
 def new_scratch(factors: Factors, obligors: Obligors) -> Scratch:
@@ -143,14 +166,13 @@ def new_scratch(factors: Factors, obligors: Obligors) -> Scratch:
         own_index=np.zeros(room),
         hit=np.zeros(room, np.int32),
         close_calls=np.zeros(room, np.uint32),
-        uniforms=_aligned((LARGEST_BUCKET,), np.uint16),
-        own_loss=_aligned((LARGEST_BUCKET,)),
+        uniforms=aligned((LARGEST_BUCKET,), np.uint16),
+        own_loss=aligned((LARGEST_BUCKET,)),
         open_cases=np.zeros(LARGEST_BUCKET // 64, np.uint64),
         flags=np.zeros(BLOCK, np.uint8),
-        factors=_aligned((dense, count + 1, BLOCK), np.float32),
-        indices=_aligned((LARGEST_DENSE_BUCKET if dense else 0, BLOCK), np.float32),
-        extremes=_aligned((2, BLOCK), np.float32),
+        factors=aligned((dense, count + 1, BLOCK), np.float32),
+        indices=aligned((LARGEST_DENSE_BUCKET if dense else 0, BLOCK), np.float32),
+        extremes=aligned((2, BLOCK), np.float32),
         loss=np.zeros((periods, BLOCK)),
         defaults=np.zeros((periods, BLOCK), np.int32),
-        recorded=np.zeros(2, np.int64),
     )

@@ -4,40 +4,40 @@ They interpolate the link's table, which is good to 1e-4 of any PD above 1e-12. 
 itself never does.
 """
 
-from functools import partial
-
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from tailbook._arrays import Floats
-from tailbook._loss.arrays import SLOPE, Obligors
+from tailbook._compiled import helper, kernel, least, most, small_helper
+from tailbook._loss.arrays import BLOCK, SLOPE, Obligors, aligned
 from tailbook._loss.links import LinkTable
-from tailbook._loss.vectors import dot, sum_of
-
-_jit = partial(njit, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
-_helper = _jit(forceinline=True, no_cpython_wrapper=True)
+from tailbook._loss.vectors import dot, sum_of, widest_vectors
 
 # The rows of a kernel's ``work``, each with one entry per trial.
 _ALIVE, _PD, _OWN, _SEVERITY, _INDEX, _SUM, _GATHERED, _FIRST, _SECOND, _THIRD = range(10)
-WORK_ROWS = 10
 # The weighted sums of ``add_moments``. S is the loss at default over its mean.
 PD, SURVIVOR_PD, PD_S, SURVIVOR_PD_S, PD_S_DEVIATION, PD_S_S, CUMULATIVE_SQUARED = range(7)
 MOMENTS = 7
 
 
-@_helper
+def new_work() -> Floats:
+    work = aligned((_THIRD + 1, BLOCK))
+    work.fill(1.0)
+    return work
+
+
+@small_helper
 def _probabilities(size: int, link: LinkTable, index: Floats, out: Floats) -> None:
     origin, per_unit, table = link.origin, link.per_unit, link.probabilities
     last = len(table) - 2.0
     for r in range(size):
-        out[r] = min(max((index[r] - origin) * per_unit, 0.0), last)
+        out[r] = least(most((index[r] - origin) * per_unit, 0.0), last)
     for r in range(size):
         cell = np.uint32(np.int32(out[r]))
         out[r] = table[cell] + (out[r] - cell) * (table[cell + np.uint32(1)] - table[cell])
 
 
-@_helper
+@small_helper
 def _period_pds(
     i: int,
     t: int,
@@ -71,15 +71,15 @@ def _period_pds(
         pd[r] = own[r] * survivors
         alive[r] = survivors - pd[r]
     if len(obligors.downturn):
-        gap, most = obligors.downturn[i, t, 0], obligors.downturn[i, t, 1]
+        gap, worst = obligors.downturn[i, t, 0], obligors.downturn[i, t, 1]
         for r in range(size):
             out[r] -= gap * scale[r]
         _probabilities(size, link, out, severity)
         for r in range(size):
-            severity[r] = most * (severity[r] / own[r] if own[r] > 0 else 1.0)
+            severity[r] = worst * (severity[r] / own[r] if own[r] > 0 else 1.0)
 
 
-@_jit(cache=True, nogil=True)
+@kernel
 def add_moments(
     link: LinkTable,
     obligors: Obligors,
@@ -92,7 +92,8 @@ def add_moments(
     moments: Floats,
 ) -> None:
     """Add a block's conditional mean losses (period × trial) to ``expected``, and its sums to
-    ``moments`` (obligor × period × moment). ``work`` must start as ones."""
+    ``moments`` (obligor × period × moment)."""
+    widest_vectors()
     size, pd, own = len(weight), work[_PD], work[_OWN]
     severity, so_far = work[_SEVERITY], work[_SUM]
     net, gross, squares = work[_FIRST, :size], work[_SECOND, :size], work[_THIRD, :size]
@@ -119,7 +120,7 @@ def add_moments(
             sums[CUMULATIVE_SQUARED] += dot(weight, squares)
 
 
-@_jit(cache=True, nogil=True)
+@kernel
 def add_tail_shares(
     link: LinkTable,
     obligors: Obligors,
@@ -142,6 +143,7 @@ def add_tail_shares(
     each loss at default. The rows of ``edges`` hold the ends of a tail's lowest atom and the part
     of it that counts, for the tail itself, a wider and a narrower one; then the window near VaR.
     """
+    widest_vectors()
     others, pd, gathered, periods = work[_SUM], work[_PD], work[_GATHERED], severity.shape[1]
     for r in range(len(total)):
         others[r] = total[r]
@@ -168,10 +170,11 @@ def add_tail_shares(
             others[defaults[undo, 0]] = total[defaults[undo, 0]]
 
 
-@_jit(no_cpython_wrapper=True)
+@helper
 def _tail_sums(
     size: int, mean: float, drawn: float, work: Floats, weight: Floats, edges: Floats
 ) -> tuple[float, float, float]:
+    widest_vectors()
     pd, severity, others = work[_GATHERED], work[_SEVERITY], work[_SUM]
     var, wider, narrower = _edge(edges, 0), _edge(edges, 1), _edge(edges, 2)
     low, high, _ = _edge(edges, 3)
@@ -184,12 +187,12 @@ def _tail_sums(
     return sum_of(tail), sum_of(near), sum_of(rim)
 
 
-@_helper
+@small_helper
 def _edge(edges: Floats, k: int) -> tuple[float, float, float]:
     return edges[k, 0], edges[k, 1], edges[k, 2]
 
 
-@_helper
+@small_helper
 def _inside(loss: float, edge: tuple[float, float, float]) -> float:
     low, high, part = edge
     return 1.0 if loss > high else (part if loss >= low else 0.0)

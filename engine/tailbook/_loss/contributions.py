@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailbook._arrays import Floats
-from tailbook._loss import conditional_kernels, kernels
+from tailbook._loss import conditional_kernels, variates
 from tailbook._loss.arrays import BLOCK, REPLICATES
 from tailbook._loss.distribution import Distribution
 from tailbook._loss.fine_grained import pd_budget
@@ -239,7 +239,7 @@ def _trials_that_matter(
 
 def _shares(tail: _Tail, task: tuple[Indices, Floats, Floats, NDArray[np.int32]]) -> Floats:
     sampler, obligors = tail.sampler, tail.sampler.obligors
-    shares, work = np.zeros((len(tail.most), 3)), np.ones((conditional_kernels.WORK_ROWS, BLOCK))
+    shares, work = np.zeros((len(tail.most), 3)), conditional_kernels.new_work()
     severity = obligors.loss[:, : tail.periods].copy()
     width = int(np.clip(_MOST_REPLAYED // task[3].max(initial=1), 1, BLOCK))
     for first in range(0, len(task[0]), width):
@@ -250,7 +250,7 @@ def _shares(tail: _Tail, task: tuple[Indices, Floats, Floats, NDArray[np.int32]]
         who = events.where[within, 1].astype(np.min_scalar_type(len(severity)))
         within = within[np.argsort(who, kind="stable")]  # a radix sort, for up to 16 bits
         if len(obligors.beta):
-            kernels.draw_severities(draws.stream[block.argmin()], obligors, severity)
+            variates.draw_severities(draws.stream[block.argmin()], obligors, severity)
         conditional_kernels.add_tail_shares(
             link_table(sampler.link),
             obligors,

@@ -86,10 +86,10 @@ def _moments(
 ) -> tuple[Floats, Floats]:
     sampler, pools, weight, deviation, periods = shared
     moments = np.zeros((len(pools.loss), periods, kernels.MOMENTS))
-    work, parts = np.ones((kernels.WORK_ROWS, BLOCK)), []
+    work, parts, draws = kernels.new_work(), [], None
     for first in task[::BLOCK]:
         end = min(first + BLOCK, task.stop)
-        draws = sampler.systematic(np.arange(first, end))
+        draws = sampler.systematic(np.arange(first, end), draws)
         parts.append(np.zeros((periods, end - first)))
         kernels.add_moments(
             links.link_table(sampler.link),

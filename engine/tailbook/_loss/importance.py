@@ -19,7 +19,7 @@ from scipy import special
 
 from tailbook._arrays import Floats
 from tailbook._loss import links
-from tailbook._loss.arrays import BLOCK, Mixture
+from tailbook._loss.arrays import GENERATION, Mixture
 from tailbook._loss.distribution import Distribution
 from tailbook._loss.packing import PackedBook
 from tailbook._loss.rounding import difference, exceeds, largest_first, whole_part
@@ -30,6 +30,7 @@ _TARGETS = {0.99: 1.0, 0.999: 8.0, 0.9998: 0.5}  # levels, and how much each mat
 _NARROW = 0.35
 _SKETCH_SIZE = 600
 _MOST_MODES = 24
+_FINE_GRAINED = 0.2  # the most own risk, in standard deviations of the factors, for families
 _IDLE = 1e-9  # a loading, or a share of a sum's terms, that is zero but for rounding
 PILOT_KEY = 0x5EED_0F_7A11_B00C  # keeps the pilot's trials apart from the run's
 
@@ -43,6 +44,7 @@ class _Sketch:
     shift: Floats
     loading: Floats  # period × obligor × normal
     loss: Floats  # obligor × 1
+    variance: Floats  # of that loss
     stands_for: Floats
 
     @classmethod
@@ -63,6 +65,7 @@ class _Sketch:
             np.array([m.project(m.centre) for m in models])[:, :, None],
             np.where(np.abs(loading) > _IDLE, loading, 0.0),
             loss[picked, None],
+            book.loss_variance[picked].mean(axis=1, keepdims=True),
             1 / chance[picked, None],
         )
 
@@ -75,12 +78,19 @@ class _Sketch:
         """Indices by period, and PDs over all periods, at points given as columns."""
         factors = points[: self.loading.shape[2]]
         index = self.intercept * _scale(self.book, points)[0] + self.shift + self.loading @ factors
-        index = np.clip(index, -100.0, 100.0)
-        return index, 1 - np.prod(1 - links.probability(self.book.link, index), axis=0)
+        pd = links.probability(self.book.link, np.clip(index, -100.0, 100.0, out=index))
+        return index, pd[0] if len(pd) == 1 else 1 - np.prod(1 - pd, axis=0)
 
     def mean_loss(self, points: Floats, theta: Floats | float = 0.0) -> Floats:
         twisted = _twisted(self.pds(points)[1], theta * self.loss)
         return (self.stands_for * self.loss * twisted).sum(axis=0)
+
+    def own_risk(self, ways: Floats, radius: float) -> float:
+        """The loss's sd given the factors, over its rise for one more sd of them, at the worst."""
+        pd, around = self.pds(radius * ways)[1], radius + np.array([-0.25, 0.25])
+        variance = self.stands_for * pd * (self.loss**2 * (1 - pd) + self.variance)
+        low, high = (self.mean_loss(r * ways) for r in around)
+        return float((np.sqrt(variance.sum(axis=0)) / np.maximum(2 * (high - low), 1e-150)).max())
 
     def uphill(self, points: Floats, theta: Floats | None = None) -> Floats:
         """Unit vectors along which the mean loss, or with ``theta`` its cumulant, rises fastest."""
@@ -101,14 +111,12 @@ class _Sketch:
 
     def tilt(self, points: Floats, budget: Floats) -> Floats:
         """The twists θ whose relative entropy at each point meets its budget."""
-        pd = self.pds(points)[1]
-        low, high = np.full(len(budget), -10.0), np.full(len(budget), 4.0)
-        for _ in range(8):
-            middle = (low + high) / 2
-            entropy = self.stands_for * _entropy(pd, np.exp(middle) * self.loss / self.loss.max())
-            enough = entropy.sum(axis=0) > budget
-            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-        return np.exp(low) / self.loss.max()
+        pd, largest = np.ascontiguousarray(self.pds(points)[1].T), self.loss.max()
+        size, log_theta = self.loss.T / largest, np.full(len(budget), -10.0)
+        for step in 7.0 / 2 ** np.arange(8):  # bisection, up to 4
+            entropy = self.stands_for.T * _entropy(pd, np.exp(log_theta + step)[:, None] * size)
+            log_theta += step * (entropy.sum(axis=1) <= budget)
+        return np.exp(log_theta) / largest
 
 
 def _typical_loss(book: PackedBook) -> Floats:
@@ -142,7 +150,8 @@ def _twisted(pd: Floats, exponent: Floats) -> Floats:
 
 def _entropy(pd: Floats, exponent: Floats) -> Floats:
     exponent = np.minimum(exponent, 14.0)
-    return _twisted(pd, exponent) * exponent - np.log1p(pd * np.expm1(exponent))
+    added = pd * np.expm1(exponent)
+    return (pd + added) / (1 + added) * exponent - np.log1p(added)
 
 
 def _felt(book: PackedBook) -> NDArray[np.bool_]:
@@ -253,7 +262,7 @@ def shapes(radii: Sequence[float]) -> list[tuple[float, float]]:
     return [(0.8 * radii[0], 1.0), (radii[-1], 1.0), *((r + 0.05, _NARROW) for r in radii)]
 
 
-def _candidates(book: PackedBook, radii: Sequence[float]) -> Mixture:
+def _candidates(book: PackedBook, radii: Sequence[float], families: bool) -> Mixture:
     """Equal shares of every component worth trying. The model itself comes last."""
     sketch = _Sketch.of(book)
     ways = _ways_to_fail(sketch, radii[1])
@@ -276,7 +285,10 @@ def _candidates(book: PackedBook, radii: Sequence[float]) -> Mixture:
         sums = [np.maximum.reduceat(twist, firsts, 1), np.add.reduceat(twist - 1, firsts, 1)]
         by_bucket = np.ascontiguousarray(np.stack(sums, axis=2))
     share = np.full(len(shift), 1 / len(shift))
-    return Mixture(share, direction, shift, spread, twist, np.log(twist), by_bucket)
+    # Sharing own risk costs little precision where the factors decide the tail.
+    families &= not twisted and not book.models[0].dense and not idle.any()
+    families = families and sketch.own_risk(ways, radii[1]) < _FINE_GRAINED
+    return Mixture(share, direction, shift, spread, twist, np.log(twist), by_bucket, families)
 
 
 def _pilot(sampler: Sampler, trials: range) -> tuple[Floats, Floats]:
@@ -313,18 +325,20 @@ def targets_of(levels: Sequence[float]) -> dict[float, float]:
     return _TARGETS | {level: 8.0 for level in sorted(levels)[-1:] if level > 0.9999}
 
 
-def pilot_tasks(mixture: Mixture) -> list[range]:
-    size = min(max(1024, BLOCK * len(mixture.share)), 8192)
-    return [range(first, first + 2 * BLOCK) for first in range(0, size, 2 * BLOCK)]
+def pilot_trials(mixture: Mixture) -> range:
+    return range(min(max(1024, GENERATION * -(-len(mixture.share) // 2)), 8192))
 
 
 def importance_mixture(
-    book: PackedBook, levels: Sequence[float], seed: int, workers: Workers
+    book: PackedBook, levels: Sequence[float], seed: int, workers: Workers, families: bool
 ) -> Mixture:
-    """The same law serves all levels up to 99.99%, so asking for one more changes no other."""
+    """The same law serves all levels up to 99.99%, so asking for one more changes no other.
+
+    ``families`` allows trials to share the obligors' own risk, if the book is fine-grained enough.
+    """
     targets = targets_of(levels)
-    mixture = _candidates(book, [float(special.ndtri(level)) for level in targets])
-    tasks = pilot_tasks(mixture)
-    sampler = Sampler.of(book, mixture, seed ^ PILOT_KEY)
+    mixture = _candidates(book, [float(special.ndtri(level)) for level in targets], families)
+    sampler = Sampler.of(book, mixture, seed ^ PILOT_KEY).compiled()
+    tasks = sampler.tasks(pilot_trials(mixture), workers, float(book.pd.sum()))
     losses, ratios = zip(*workers.map("Finding the tail", _pilot, sampler, tasks), strict=True)
     return mixture._replace(share=best_shares(np.hstack(losses), np.hstack(ratios), targets))

@@ -94,3 +94,9 @@ def link_table(link: Link) -> LinkTable:
     hazards = np.minimum(hazard(link, grid), HIGHEST_HAZARD)
     hazards[0] = 0.0
     return LinkTable(LINKS.index(link), low, float(per_unit), hazards, -np.expm1(-hazards))
+
+
+@cache
+def index_steps(link: Link) -> Floats:
+    """The indices at which F reaches each multiple of 2⁻¹⁶, from 0 to 1."""
+    return index_of(link, np.arange(2**16 + 1) / 2**16)

@@ -91,7 +91,7 @@ def pack(
     factors = Factors(
         np.array([model.factor_root for model in models], float, order="C"),
         np.array([model.centre for model in models], float, order="C"),
-        _log_scale_knots(models[0].df),
+        log_scale_knots(models[0].df),
     )
     buckets = _bound(ordered, obligors, layout.start)
     return PackedBook(
@@ -177,7 +177,7 @@ def _arrange(
         loading = on_grid(np.sign(first.loading) * spread, _KEY_BITS)
         group = group * 1024 + 512 + np.sign(loading) * (1 + whole_part(spread * steps))
     ties = [*(on_grid(x, _KEY_BITS) for x in (loading, *indices)), *loss_sd.T, *loss.T]
-    order = np.lexsort([*(key for key in ties if (key != key[0]).any()), bad_year, group])
+    order = _sorted_by([group, bad_year, *ties[::-1]])
     size = np.where((pd > 0).any(axis=1) & (pd[:, 0] < 1), loss.max(axis=1), 0.0)[order]
     large = np.flatnonzero(size > np.sort(size)[max(count - large_names - 1, 0)])
     rest = np.delete(order, large)
@@ -185,16 +185,31 @@ def _arrange(
     return Layout(np.r_[order[large], rest], np.r_[np.arange(len(large)), cuts])
 
 
+def _sorted_by(keys: Sequence[NDArray[np.number]]) -> Indices:
+    """A stable sort by the first key, then the second, and so on.
+
+    Each key's ranks become digits of one number, as vectorised sorts of it outrun ``np.lexsort``.
+    """
+    count = len(keys[0])
+    number, span = np.zeros(count, np.int64), 1
+    for key in (key for key in keys if (key != key[0]).any()):
+        distinct, rank = np.unique(key, return_inverse=True)
+        number, span = number * len(distinct) + rank, span * len(distinct)
+        if span * count >= 2**62:
+            distinct, number = np.unique(number, return_inverse=True)
+            if (span := len(distinct)) == count:
+                break
+    return np.sort(number * count + np.arange(count)) % count
+
+
 def _cut(group: NDArray[np.number], hazard: Floats, dense: bool) -> Indices:
     """Close a bucket once its wasted candidates would cost more than opening another."""
     ends = np.r_[np.flatnonzero(np.diff(group)) + 1, len(group)]
-    cuts = [0]
-    for end in ends:
+    cuts, sizes = [0], np.arange(1.0, LARGEST_BUCKET + 1)
+    for end in ends.tolist():
         while (start := cuts[-1]) < end:
             run = hazard[start : min(end, start + LARGEST_BUCKET)]
-            needed = np.cumsum(run)
-            waste = run * np.arange(1, len(run) + 1) - needed
-            fits = int(np.count_nonzero(waste <= 1.0 + 0.04 * needed))
+            fits = int(np.count_nonzero(run * sizes[: len(run)] <= 1.0 + 1.04 * run.cumsum()))
             cuts.append(start + (min(len(run), LARGEST_DENSE_BUCKET) if dense else fits))
     return np.array(cuts, np.int64)
 
@@ -217,7 +232,7 @@ def _bound(models: Sequence[DefaultModel], obligors: Obligors, start: Indices) -
 
 
 @lru_cache(maxsize=8)
-def _log_scale_knots(df: float | None) -> Floats:
+def log_scale_knots(df: float | None) -> Floats:
     """log sqrt(chi²/df) and its slope, as a falling function of one more standard normal.
 
     Sampling then treats the t copula's scale as it does any other factor.

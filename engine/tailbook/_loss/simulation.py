@@ -8,7 +8,6 @@ from typing import Any, Literal, Protocol, TypeVar
 import numpy as np
 
 from tailbook._arrays import Floats
-from tailbook._loss.arrays import BLOCK
 from tailbook._loss.contributions import Contributions, allocate
 from tailbook._loss.distribution import Distribution, Estimate
 from tailbook._loss.fine_grained import FineGrained, fine_grained
@@ -173,17 +172,16 @@ def simulate(
     weighted = sampling.weighted
     layout = None if like is None else like.book.layout
     book = pack(models, exposures, LARGE_NAMES if weighted else 0, layout)
-    plain = plain_mixture(book)
-    Sampler.of(book, plain, 0).run(range(0))  # any compiling happens here, where Ctrl-C is heard
     if not weighted or not (book.pd * book.obligors.loss).any():
-        mixture = plain
+        mixture = plain_mixture(book)
     elif like is not None and like.weighted and like.book.normals == book.normals:
         mixture = like.sampler.mixture
     else:
-        mixture = importance_mixture(book, sampling.levels, sampling.seed, workers)
+        families = sampling.method == "auto" and (like is None or like.sampler.mixture.families)
+        mixture = importance_mixture(book, sampling.levels, sampling.seed, workers, families)
         if layout is None and len(models) > 1 and not len(mixture.twist):
             book = pack(models, exposures, 0, None)  # idle buckets would cost in every period
-    sampler = Sampler.of(book, mixture, sampling.seed)
+    sampler = Sampler.of(book, mixture, sampling.seed).compiled()
     cluster = replace(workers, scheduler=sampling.scheduler)
 
     def extend(before: Simulation | None, count: int) -> Simulation:
@@ -230,12 +228,7 @@ def _extend(
     done = 0 if before is None else len(before.weight)
     if before is not None:
         sample.fill(0, before)
-    # About 30 ms a task on threads; a cluster's tasks must be longer to pay for their travel.
-    steps = shape[0] * len(book.buckets.start) + 4 * book.pd.sum() + book.factors.root.size / 20
-    steps += book.obligors.loadings.size / 100 + 5 * book.normals + 10
-    blocks = int((30e6 if workers.scheduler else 4e6) / steps / BLOCK)
-    size = BLOCK * max(1, min(blocks, (count - done) // (4 * BLOCK * workers.threads)))
-    tasks = [range(first, min(first + size, count)) for first in range(done, count, size)]
+    tasks = sampler.tasks(range(done, count), workers, float(book.pd.sum()))
     for parts, task in zip(
         workers.map("Simulating", Sampler.run, sampler, tasks), tasks, strict=True
     ):

@@ -9,9 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailbook._arrays import Floats
-from tailbook._loss import kernels
+from tailbook._loss import family_kernels, kernels, variates
 from tailbook._loss.arrays import (
     BLOCK,
+    FAMILY_SCRATCH,
+    GENERATION,
+    REPLICATES,
     Buckets,
     Draws,
     Events,
@@ -19,10 +22,14 @@ from tailbook._loss.arrays import (
     Mixture,
     Obligors,
     new_draws,
+    new_record,
     new_scratch,
 )
-from tailbook._loss.links import Link, link_table
+from tailbook._loss.links import Link, index_steps, link_table
 from tailbook._loss.packing import Indices, PackedBook
+from tailbook._loss.workers import Workers
+
+_Drawn = tuple[Floats, NDArray[np.int32], Floats]
 
 
 class Trials(NamedTuple):
@@ -57,6 +64,19 @@ class Sampler:
     def of(cls, book: PackedBook, mixture: Mixture, seed: int) -> Sampler:
         return cls(seed % 2**64, book.link, book.factors, book.obligors, book.buckets, mixture)
 
+    def compiled(self) -> Sampler:
+        """Have any compiling happen in this thread, where Ctrl-C is heard."""
+        self.run(range(0))
+        return self
+
+    def tasks(self, trials: range, workers: Workers, defaults: float) -> list[range]:
+        """About 30 ms each on threads; a cluster's must be longer to pay for their travel."""
+        steps = len(self.factors.mean) * len(self.buckets.start) + 4 * defaults + 10
+        steps += self.factors.root.size / 20 + self.obligors.loadings.size / 100
+        steps += 5 * self.mixture.direction.shape[1]
+        unit, steps = (GENERATION, steps / 4) if self.mixture.families else (BLOCK, steps)
+        return workers.tasks(trials, unit, int((30e6 if workers.scheduler else 4e6) / steps))
+
     def run(self, trials: range) -> Trials:
         return self.run_chosen(np.arange(trials.start, trials.stop))
 
@@ -71,25 +91,38 @@ class Sampler:
         self, trials: Indices, events: Events | None = None
     ) -> tuple[Floats, NDArray[np.int32], Floats]:
         """Losses, defaults, and each component's density over the model's own."""
+        run = self._in_families if self.mixture.families else self._one_by_one
+        numbers = np.ascontiguousarray(trials, np.int64)
+        loss, defaults, log_ratio = run(numbers, _room_for(0) if events is None else events)
+        return loss, defaults, np.exp(np.minimum(log_ratio, 300.0))
+
+    def _one_by_one(self, trials: Indices, events: Events) -> _Drawn:
         shape = (len(self.factors.mean), len(trials))
         loss, defaults = np.empty(shape), np.empty(shape, np.int32)
         log_ratio = np.empty((len(self.mixture.share), len(trials)))
         kernels.run_trials(
-            np.uint64(self.seed),
-            np.ascontiguousarray(trials, np.int64),
-            link_table(self.link),
-            self.factors,
-            self.obligors,
-            self.buckets,
-            self.mixture,
-            new_draws(self.factors, self.mixture),
-            new_scratch(self.factors, self.obligors),
-            _room_for(0) if events is None else events,
-            loss,
-            defaults,
+            np.uint64(self.seed), trials, link_table(self.link), self.factors, self.obligors,
+            self.buckets, self.mixture, new_draws(self.factors, self.mixture),
+            new_scratch(self.factors, self.obligors), events, loss, defaults, log_ratio,
+        )  # fmt: skip
+        return loss, defaults, log_ratio
+
+    def _in_families(self, trials: Indices, events: Events) -> _Drawn:
+        family = trials // GENERATION * REPLICATES + trials % REPLICATES
+        order = np.argsort(family, kind="stable")
+        totals = np.zeros((2, len(self.factors.mean), -(-len(trials) // BLOCK) * BLOCK))
+        log_ratio = np.empty((len(self.mixture.share), len(trials)))
+        family_kernels.run_families(
+            np.uint64(self.seed), trials[order], link_table(self.link), index_steps(self.link),
+            self.factors, self.obligors, self.buckets, self.mixture,
+            new_draws(self.factors, self.mixture), new_record(FAMILY_SCRATCH), events, totals,
             log_ratio,
-        )
-        return loss, defaults, np.exp(np.minimum(log_ratio, 300.0))
+        )  # fmt: skip
+        events.where[:, 0] = order[events.where[:, 0]]
+        back = np.empty_like(order)
+        back[order] = np.arange(len(order))
+        loss, defaults = totals[:, :, back].cumsum(axis=1)
+        return loss, defaults.astype(np.int32), log_ratio[:, back]
 
     def replay(self, trials: Indices, defaults: int) -> Events:
         """Every default of these trials, which are known to hold ``defaults`` of them."""
@@ -98,15 +131,15 @@ class Sampler:
             raise RuntimeError("A replayed trial differs from the original.")
         return events
 
-    def systematic(self, trials: Indices) -> Draws:
-        """The factors of at most one block of trials."""
+    def systematic(self, trials: Indices, out: Draws | None = None) -> Draws:
+        """The factors of at most one block of trials. They overwrite those in ``out``."""
         if len(trials) > BLOCK:
             raise ValueError("Too many trials for one block.")
-        draws = new_draws(self.factors, self.mixture)
+        draws = out or new_draws(self.factors, self.mixture)
         numbers = np.ascontiguousarray(trials, np.int64)
-        kernels.draw_factors(np.uint64(self.seed), numbers, self.factors, self.mixture, draws)
+        variates.draw_factors(np.uint64(self.seed), numbers, self.factors, self.mixture, draws)
         return draws
 
 
 def _room_for(defaults: int) -> Events:
-    return Events(np.zeros((defaults, 3), np.int64), np.zeros(defaults))
+    return Events(np.zeros((defaults, 3), np.int64), np.zeros(defaults), np.zeros(1, np.int64))

@@ -176,6 +176,8 @@ def _rerun(
         book, mixture = pack(models, exposures, 0, run.book.layout), run.sampler.mixture
     else:  # a variance that was estimated at zero has brought factors of its own
         book, alone = pack(models, exposures, LARGE_NAMES, None), Workers(1, None, silent)
-        mixture = importance_mixture(book, sampling.levels, sampling.seed, alone)
+        mixture = importance_mixture(
+            book, sampling.levels, sampling.seed, alone, run.sampler.mixture.families
+        )
     found = Sampler.of(book, mixture, sampling.seed).run_chosen(trials)
     return found.loss[-1], found.weight

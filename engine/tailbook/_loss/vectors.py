@@ -3,25 +3,28 @@
 Fast-math lets the compiler choose the order of a sum. It chooses by the processor, and differently
 in each copy of a helper that it compiles. Here the order is written out, in vectors of a fixed
 length that the compiler splits as the processor needs, with no fused multiply-add.
-
-numba's cache does not notice an edit to this file: clear the cache after one.
 """
 
+import math
+import struct
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, models, register_model
 
-from tailbook._loss.arrays import BLOCK
+from tailbook._loss.arrays import BLOCK, FAMILY
 
 GOLDEN = 0x9E3779B97F4A7C15  # SplitMix64's step
 MIXERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)  # and its multipliers
 _LANES = (64, 8, 1)  # the first keep a processor's adders busy, and the others take what is left
+_BITS_OF_BYTES = b"".join(  # the positions of each byte's set bits come first in its row
+    struct.pack("8H", *sorted(range(8), key=lambda bit: ~byte >> bit & 1)) for byte in range(256)
+)
 
 
-def _fold(builder: Any, span: tuple[Any, Any, int], start: Any, add: Callable[..., Any]) -> Any:
+def fold(builder: Any, span: tuple[Any, Any, int], start: Any, add: Callable[..., Any]) -> Any:
     """Emit: total = start; for i in range(*span): total = add(total, i)."""
     first, end, step = span
     before = builder.block
@@ -40,23 +43,23 @@ def _fold(builder: Any, span: tuple[Any, Any, int], start: Any, add: Callable[..
     return total
 
 
-def _arrays(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+def arrays_of(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     pairs = zip(signature.args, values, strict=True)
     return [context.make_array(kind)(context, builder, value) for kind, value in pairs]
 
 
-def _address(builder: Any, array: Any, offset: Any, kind: Any) -> Any:
+def address_of(builder: Any, array: Any, offset: Any, kind: Any) -> Any:
     return builder.bitcast(builder.gep(array.data, [offset]), kind.as_pointer())
 
 
 def _sum_of_products(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """Each lane sums its own terms. Lanes are then added by halves, down to the next number."""
-    arrays, double = _arrays(context, builder, signature, values), ir.DoubleType()
+    arrays, double = arrays_of(context, builder, signature, values), ir.DoubleType()
     count = arrays[0].nitems
 
     def add(total: Any, index: Any) -> Any:
         term, *others = (
-            builder.load(_address(builder, array, index, total.type), align=8) for array in arrays
+            builder.load(address_of(builder, array, index, total.type), align=8) for array in arrays
         )
         for other in others:
             term = builder.fmul(term, other)
@@ -66,7 +69,7 @@ def _sum_of_products(context: Any, builder: Any, signature: Any, values: Any) ->
     for lanes in _LANES:
         sums = _halved(builder, sums, lanes)
         end = builder.and_(count, count.type(-lanes))
-        sums, done = _fold(builder, (done, end, lanes), sums, add), end
+        sums, done = fold(builder, (done, end, lanes), sums, add), end
     return builder.extract_element(sums, count.type(0))
 
 
@@ -98,7 +101,7 @@ def weighted_sum(_: Any, weights: Any, rows: Any, out: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        given, source, target = _arrays(context, builder, signature, values)
+        given, source, target = arrays_of(context, builder, signature, values)
         lanes, whole = 2048 // out.dtype.bitwidth, given.nitems.type
         vector = ir.VectorType(context.get_value_type(out.dtype), lanes)
         zero, first_lane = vector(None), ir.VectorType(ir.IntType(32), lanes)(None)
@@ -108,12 +111,12 @@ def weighted_sum(_: Any, weights: Any, rows: Any, out: Any) -> Any:
                 weight = builder.load(builder.gep(given.data, [index]))
                 weight = builder.insert_element(zero, weight, whole(0))
                 offset = builder.add(builder.mul(index, whole(BLOCK)), start)
-                row = builder.load(_address(builder, source, offset, vector), align=4)
+                row = builder.load(address_of(builder, source, offset, vector), align=4)
                 term = builder.fmul(builder.shuffle_vector(weight, zero, first_lane), row)
                 return builder.fadd(total, term)
 
-            sums = _fold(builder, (whole(0), given.nitems, 1), zero, add)
-            builder.store(sums, _address(builder, target, start, vector), align=4)
+            sums = fold(builder, (whole(0), given.nitems, 1), zero, add)
+            builder.store(sums, address_of(builder, target, start, vector), align=4)
 
     if _contiguous(out.dtype, weights, rows, out):
         return types.void(weights, rows, out), generate
@@ -140,15 +143,15 @@ def _repeated(builder: Any, value: Any, lanes: int) -> Any:
     return builder.shuffle_vector(first, zero, ir.VectorType(ir.IntType(32), lanes)(None))
 
 
-def _halved(builder: Any, sums: Any, lanes: int) -> Any:
-    """Add a vector's halves until it has only this many lanes."""
+def _halved(builder: Any, sums: Any, lanes: int, join: Any = None) -> Any:
+    """Add a vector's halves, or ``join`` them, until it has only this many lanes."""
     while (half := sums.type.count // 2) >= lanes:
         mask = ir.VectorType(ir.IntType(32), half)
         low, high = (
             builder.shuffle_vector(sums, sums, mask(list(range(first, first + half))))
             for first in (0, half)
         )
-        sums = builder.fadd(low, high)
+        sums = (join or builder.fadd)(low, high)
     return sums
 
 
@@ -164,7 +167,7 @@ def fill_uniforms(_: Any, out: Any, first: Any, state: Any) -> Any:
         for shift, factor in ((30, MIXERS[0]), (27, MIXERS[1]), (31, 1)):
             words = builder.xor(words, builder.lshr(words, vector([shift] * 16)))
             words = builder.mul(words, vector([factor] * 16))
-        builder.store(words, _address(builder, array, values[1], vector), align=2)
+        builder.store(words, address_of(builder, array, values[1], vector), align=2)
 
     if _contiguous(types.uint16, out):
         return types.void(out, types.int64, types.uint64), generate
@@ -178,7 +181,7 @@ def bits_below(_: Any, numbers: Any, first: Any, limit: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array = context.make_array(numbers)(context, builder, values[0])
         limits = _repeated(builder, values[2], 64)
-        row = builder.load(_address(builder, array, values[1], limits.type), align=2)
+        row = builder.load(address_of(builder, array, values[1], limits.type), align=2)
         return builder.bitcast(builder.icmp_unsigned("<", row, limits), ir.IntType(64))
 
     if _contiguous(types.uint16, numbers):
@@ -194,11 +197,128 @@ def sum_below(_: Any, numbers: Any, first: Any, limit: Any, terms: Any) -> Any:
         left = context.make_array(numbers)(context, builder, values[0])
         right = context.make_array(terms)(context, builder, values[3])
         limits, vector = _repeated(builder, values[2], 64), ir.VectorType(ir.DoubleType(), 64)
-        row = builder.load(_address(builder, left, values[1], limits.type), align=2)
-        every = builder.load(_address(builder, right, values[1], vector), align=8)
+        row = builder.load(address_of(builder, left, values[1], limits.type), align=2)
+        every = builder.load(address_of(builder, right, values[1], vector), align=8)
         chosen = builder.select(builder.icmp_unsigned("<", row, limits), every, vector(None))
         return builder.extract_element(_halved(builder, chosen, 1), values[1].type(0))
 
     if _contiguous(types.uint16, numbers) and _contiguous(types.float64, terms):
         return types.float64(numbers, types.int64, types.uint16, terms), generate
+    return None
+
+
+class _Lanes(types.Type):
+    """A number for each trial of a family, held in vector registers."""
+
+
+_lanes = _Lanes("lanes")
+_FAMILY = ir.VectorType(ir.DoubleType(), FAMILY)
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FAMILY))
+
+
+@intrinsic
+def load_lanes(_: Any, numbers: Any, first: Any) -> Any:
+    """numbers[first : first + FAMILY]."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(numbers)(context, builder, values[0])
+        return builder.load(address_of(builder, array, values[1], _FAMILY), align=8)
+
+    if _contiguous(types.float64, numbers):
+        return _lanes(numbers, types.int64), generate
+    return None
+
+
+@intrinsic
+def store_lanes(_: Any, numbers: Any, first: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        array = context.make_array(numbers)(context, builder, values[0])
+        builder.store(values[2], address_of(builder, array, values[1], _FAMILY), align=8)
+
+    if _contiguous(types.float64, numbers):
+        return types.void(numbers, types.int64, _lanes), generate
+    return None
+
+
+@intrinsic
+def combine_lanes(_: Any, a: Any, left: Any, b: Any, right: Any) -> Any:
+    """a·left + b·right."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        terms = (builder.fmul(_repeated(builder, values[k], FAMILY), values[k + 1]) for k in (0, 2))
+        return builder.fadd(*terms)
+
+    return _lanes(types.float64, _lanes, types.float64, _lanes), generate
+
+
+@intrinsic
+def lanes_above(_: Any, lanes: Any, limit: Any) -> Any:
+    """A byte whose bit k says whether lanes[k] > limit."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        above = builder.fcmp_ordered(">", values[0], _repeated(builder, values[1], FAMILY))
+        return builder.bitcast(above, ir.IntType(FAMILY))
+
+    return types.uint8(_lanes, types.float64), generate
+
+
+@intrinsic
+def add_to_lanes(_: Any, lanes: Any, chosen: Any, amount: Any) -> Any:
+    """The lanes, with ``amount`` added to those whose bit is set in ``chosen``."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        flags = builder.bitcast(values[1], ir.VectorType(ir.IntType(1), FAMILY))
+        sums = builder.fadd(values[0], _repeated(builder, values[2], FAMILY))
+        return builder.select(flags, sums, values[0])
+
+    return _lanes(_lanes, types.uint8, types.float64), generate
+
+
+@intrinsic
+def only_lanes(_: Any, lanes: Any, chosen: Any) -> Any:
+    """The lanes, with NaN in those whose bit is not set in ``chosen``. NaN is above nothing."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        flags = builder.bitcast(values[1], ir.VectorType(ir.IntType(1), FAMILY))
+        return builder.select(flags, values[0], _FAMILY([math.nan] * FAMILY))
+
+    return _lanes(_lanes, types.uint8), generate
+
+
+@intrinsic
+def highest_lane(_: Any, lanes: Any) -> Any:
+    """The highest lane that is not NaN."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def higher(low: Any, high: Any) -> Any:
+            return builder.select(builder.fcmp_ordered(">", high, low), high, low)
+
+        top = _halved(builder, higher(_FAMILY([-math.inf] * FAMILY), values[0]), 1, higher)
+        return builder.extract_element(top, ir.IntType(32)(0))
+
+    return types.float64(_lanes), generate
+
+
+@intrinsic
+def list_bits(_: Any, out: Any, end: Any, word: Any, first: Any) -> Any:
+    """Append first + j to ``out[:end]`` for each bit j of the word, and return the new end.
+
+    Each byte looks its bits up in a table, so there is no branch. Up to 8 further entries change.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array, at = context.make_array(out)(context, builder, values[0]), values[1]
+        table = context.insert_const_bytes(builder.module, _BITS_OF_BYTES)
+        row, whole = ir.VectorType(ir.IntType(16), 8), at.type
+        rows = builder.bitcast(table, row.as_pointer())
+        offset = _repeated(builder, builder.trunc(values[3], row.element), 8)
+        for shift in range(0, 64, 8):
+            byte = builder.and_(builder.lshr(values[2], whole(shift)), whole(255))
+            bits = builder.load(builder.gep(rows, [byte]), align=1)
+            builder.store(builder.add(bits, offset), address_of(builder, array, at, row), align=2)
+            at, offset = builder.add(at, builder.ctpop(byte)), builder.add(offset, row([8] * 8))
+        return at
+
+    if _contiguous(types.uint16, out):
+        return types.int64(out, types.int64, types.uint64, types.int64), generate
     return None

@@ -28,6 +28,12 @@ class Workers:
     scheduler: str | None
     progress: Progress
 
+    def tasks(self, trials: range, unit: int, most: int) -> list[range]:
+        """The trials in multiples of ``unit`` up to about ``most``, and some for each thread."""
+        even = -(-len(trials) // (unit * (4 * self.threads - 3)))
+        size = unit * max(1, min(most // unit, even))
+        return [trials[first : first + size] for first in range(0, len(trials), size)]
+
     def map(
         self,
         stage: str,
@@ -37,6 +43,12 @@ class Workers:
     ) -> Iterator[Answer]:
         """Only a few tasks are under way at a time, so memory stays flat and a stop is quick."""
         self.progress(stage, 0, len(tasks))
+        if self.scheduler is None and min(self.threads, len(tasks)) == 1:
+            for done, task in enumerate(tasks, 1):
+                answer = function(shared, task)
+                self.progress(stage, done, len(tasks))
+                yield answer
+            return
         with self._submitter(function, shared) as (submit, width):
             waiting = deque(submit(task) for task in tasks[:width])
             try:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailbook._arrays import Floats
-from tailbook._loss.arrays import BLOCK, _aligned
+from tailbook._loss.arrays import BLOCK, aligned
 
 Singles = NDArray[np.float32]
 # The rows of a sample: the loss of those who survive and of those who default, the loss if only
@@ -57,11 +57,11 @@ class Work(NamedTuple):
 
 def new_work(factors: int, states: int) -> Work:
     return Work(
-        normals=_aligned((2, BLOCK), np.float32),
-        factors=_aligned((factors, BLOCK), np.float32),
-        common=_aligned((BLOCK,), np.float32),
-        stretch=_aligned((BLOCK,), np.float32),
-        sums=_aligned((4, BLOCK)),
-        worse=_aligned((states + 1, BLOCK)),
+        normals=aligned((2, BLOCK), np.float32),
+        factors=aligned((factors, BLOCK), np.float32),
+        common=aligned((BLOCK,), np.float32),
+        stretch=aligned((BLOCK,), np.float32),
+        sums=aligned((4, BLOCK)),
+        worse=aligned((states + 1, BLOCK)),
         mass=np.zeros((3, states + 1)),
     )

@@ -14,6 +14,7 @@ from scipy import special
 
 from tailbook._arrays import Floats
 from tailbook._loss import importance
+from tailbook._loss.arrays import BLOCK
 from tailbook._loss.model import Exposures
 from tailbook._loss.packing import PackedBook, pack
 from tailbook._loss.rounding import difference, exceeds, largest_first, whole_part
@@ -52,7 +53,7 @@ def importance_sampler(
         np.array([one[1] for one in pushed], np.float32),
     )
     pilot = replace(plain, seed=plain.seed ^ importance.PILOT_KEY, mixture=mixture, pushes=pushes)
-    tasks = importance.pilot_tasks(mixture)
+    tasks = workers.tasks(importance.pilot_trials(mixture), BLOCK, 2 * BLOCK)
     samples, ratios = zip(
         *workers.map("Finding the tail", Sampler.with_ratios, pilot, tasks), strict=True
     )

@@ -3,30 +3,25 @@
 Every obligor draws a normal of its own in every trial, as about one in seven changes its rating.
 Draws are addressed by seed, trial and obligor in the loss engine's sequence, and a trial's sums run
 over the obligors in order. So no result depends on which trials run together, or where.
-
-numba's cache does not notice an edit to the helpers taken from ``_loss.kernels``.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from tailbook._arrays import Floats
+from tailbook._compiled import helper, inline, kernel, least, lowest_bit, most
 from tailbook._loss.arrays import BLOCK, Draws, Factors, Mixture
-from tailbook._loss.kernels import (
-    _OBLIGOR,
-    _SEVERITIES,
-    _SPARE,
-    _STEP,
-    _THRESHOLDS,
+from tailbook._loss.links import LinkTable
+from tailbook._loss.variates import (
+    OBLIGOR,
+    SEVERITIES,
+    SPARE,
+    STEP,
+    THRESHOLDS,
     Word,
-    _beta,
-    _helper,
-    _kernel,
-    _lowest_bit,
+    beta_variate,
     draw_factors,
 )
-from tailbook._loss.links import LinkTable
 from tailbook._loss.vectors import dot, weighted_sum
 from tailbook._migration.arrays import (
     DEFAULT,
@@ -41,10 +36,8 @@ from tailbook._migration.arrays import (
 )
 from tailbook._migration.vectors import LANES, add_moves, normal_pairs
 
-_inline = njit(inline="always")
 
-
-@_helper
+@helper
 def _begin(draws: Draws, work: Work) -> None:
     for r in range(BLOCK):
         work.stretch[r] = 1 / draws.scale[r]
@@ -56,7 +49,7 @@ def _begin(draws: Draws, work: Work) -> None:
             work.sums[row, r] = 0.0
 
 
-@_inline
+@inline
 def _common(i: int, issuers: Issuers, work: Work) -> tuple[Singles, np.float32]:
     """An obligor's factor by trial, and its loading on that."""
     if issuers.factor[i] >= 0:
@@ -65,7 +58,7 @@ def _common(i: int, issuers: Issuers, work: Work) -> tuple[Singles, np.float32]:
     return work.common, np.float32(1.0)
 
 
-@_helper
+@helper
 def _push(first: int, pushes: Pushes, own: Singles, draws: Draws) -> int:
     """Shift one obligor's normal in its components' trials, and note their likelihood of it."""
     end = first
@@ -80,25 +73,25 @@ def _push(first: int, pushes: Pushes, own: Singles, draws: Draws) -> int:
     return end
 
 
-@_helper
+@helper
 def _lgd_surprise(recovery: Floats, state: Word) -> float:
     """A random LGD less its mean."""
     alpha, beta = recovery[1], recovery[2]
-    return _beta(alpha, beta, state) - alpha / (alpha + beta)
+    return beta_variate(alpha, beta, state) - alpha / (alpha + beta)
 
 
-@_inline
+@inline
 def _has_random_lgd(i: int, issuers: Issuers) -> bool:
     return len(issuers.recovery) > 0 and issuers.recovery[i, 1] > 0
 
 
-@_inline
+@inline
 def _extra_loss(i: int, stream: Word, issuers: Issuers) -> float:
-    surprise = _lgd_surprise(issuers.recovery[i], stream + _SEVERITIES + Word(i) * _OBLIGOR)
+    surprise = _lgd_surprise(issuers.recovery[i], stream + SEVERITIES + Word(i) * OBLIGOR)
     return np.rint(issuers.recovery[i, 0] * surprise / issuers.quantum) * issuers.quantum
 
 
-@_inline
+@inline
 def _move(i: int, pushed: int, issuers: Issuers, pushes: Pushes, draws: Draws, work: Work) -> int:
     """Add an obligor's loss to ``work.sums``, and leave its return in ``work.normals[i % 2]``.
 
@@ -106,7 +99,7 @@ def _move(i: int, pushed: int, issuers: Issuers, pushes: Pushes, draws: Draws, w
     """
     if i & 1 == 0:
         for start in range(0, BLOCK, LANES):
-            normal_pairs(draws.stream, _THRESHOLDS + Word(i >> 1) * _STEP, start, work.normals)
+            normal_pairs(draws.stream, THRESHOLDS + Word(i >> 1) * STEP, start, work.normals)
     own, sums = work.normals[i & 1], work.sums
     if pushed < len(pushes.obligor) and pushes.obligor[pushed] == i:
         pushed = _push(pushed, pushes, own, draws)
@@ -117,7 +110,7 @@ def _move(i: int, pushed: int, issuers: Issuers, pushes: Pushes, draws: Draws, w
     for start in range(0, BLOCK, LANES):
         defaults = add_moves(rows, issuers.own_sd[i], loading, thresholds, loss, start)
         while defaults:
-            r = Word(start) + _lowest_bit(defaults)
+            r = Word(start) + lowest_bit(defaults)
             extra = _extra_loss(i, draws.stream[r], issuers) if random else 0.0
             sums[DEFAULT, r] += in_default + extra
             sums[DEFAULT_ONLY, r] += default_only + extra
@@ -126,7 +119,7 @@ def _move(i: int, pushed: int, issuers: Issuers, pushes: Pushes, draws: Draws, w
     return pushed
 
 
-@_kernel
+@kernel
 def run_trials(
     seed: Word,
     trials: NDArray[np.int64],
@@ -154,7 +147,7 @@ def run_trials(
                 log_ratio[j, first + r] = draws.log_ratio[j, r]
 
 
-@_helper
+@helper
 def _chances(
     i: int, size: int, link: LinkTable, issuers: Issuers, draws: Draws, work: Work
 ) -> None:
@@ -170,14 +163,14 @@ def _chances(
                 worse[r] = edge > 0
             continue
         for r in range(size):
-            worse[r] = min(max(edge * scale[r] + slope * common[r] - origin, 0.0), last)
+            worse[r] = least(most(edge * scale[r] + slope * common[r] - origin, 0.0), last)
         for r in range(size):
             cell = np.uint32(np.int32(worse[r]))
             low = table[cell]
             worse[r] = low + (worse[r] - cell) * (table[cell + np.uint32(1)] - low)
 
 
-@_kernel
+@kernel
 def add_moments(
     link: LinkTable,
     pools: Issuers,
@@ -212,13 +205,13 @@ def add_moments(
         moments[i, 0] += dot(weight, mean)
 
 
-@_inline
+@inline
 def _inside(loss: float, edges: Floats, k: int) -> float:
     """The part of this loss's probability that lies beyond an edge."""
     return 1.0 if loss > edges[k, 1] else edges[k, 2] if loss >= edges[k, 0] else 0.0
 
 
-@_helper
+@helper
 def _add_state(
     state: int, size: int, loss: float, rest: Floats, weight: Floats, edges: Floats, work: Work
 ) -> None:
@@ -235,7 +228,7 @@ def _add_state(
     work.mass[0, state], work.mass[1, state], work.mass[2, state] = tail, near, rim
 
 
-@_helper
+@helper
 def _add_random_default(
     i: int,
     size: int,
@@ -253,9 +246,9 @@ def _add_random_default(
     for r in range(size):
         total, surprise, close = rest[r] + issuers.loss[i, default], 0.0, False
         for k in range(len(edges)):
-            close |= min(abs(total - edges[k, 0]), abs(total - edges[k, 1])) <= abs(recovery[0])
+            close |= least(abs(total - edges[k, 0]), abs(total - edges[k, 1])) <= abs(recovery[0])
         if close:
-            surprise = _lgd_surprise(recovery, draws.stream[r] + _SPARE + Word(i) * _OBLIGOR)
+            surprise = _lgd_surprise(recovery, draws.stream[r] + SPARE + Word(i) * OBLIGOR)
         total += recovery[0] * surprise
         near = 1.0 if edges[3, 0] <= total <= edges[3, 1] else 0.0
         rim = _inside(total, edges, 1) - _inside(total, edges, 2)
@@ -265,7 +258,7 @@ def _add_random_default(
             mass[k, default + 1] += chance * parts[k] * surprise
 
 
-@_kernel
+@kernel
 def add_tail_shares(
     link: LinkTable,
     pushes: Pushes,

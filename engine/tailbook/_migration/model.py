@@ -12,7 +12,7 @@ from scipy import special
 from tailbook._arrays import Floats, Indices
 from tailbook._loss.arrays import Factors
 from tailbook._loss.model import DefaultModel
-from tailbook._loss.packing import _log_scale_knots
+from tailbook._loss.packing import log_scale_knots
 from tailbook._loss.rounding import ROUNDING
 from tailbook._migration.arrays import Holdings, Issuers
 from tailbook._ratings.matrices import thresholds
@@ -77,7 +77,7 @@ class MigrationModel:
     def factors(self) -> Factors:
         model = self.dependence
         root, centre = (np.array([x], float, order="C") for x in (model.factor_root, model.centre))
-        return Factors(root, centre, _log_scale_knots(model.df))
+        return Factors(root, centre, log_scale_knots(model.df))
 
     @property
     def pd(self) -> Floats:

@@ -95,6 +95,4 @@ def simulate(model: MigrationModel, sampling: Sampling, progress: Progress = sil
 def _tasks(sampler: Sampler, trials: range, workers: Workers) -> list[range]:
     """About 30 ms each on threads; a cluster's must be longer to pay for their travel."""
     steps = len(sampler.issuers.rating) + 30 * sampler.mixture.direction.shape[1] + 100
-    blocks = int((250e6 if workers.scheduler else 30e6) / steps / BLOCK)
-    size = BLOCK * max(1, min(blocks, len(trials) // (4 * BLOCK * workers.threads)))
-    return [trials[first : first + size] for first in range(0, len(trials), size)]
+    return workers.tasks(trials, BLOCK, int((250e6 if workers.scheduler else 30e6) / steps))

@@ -8,7 +8,7 @@ import numpy as np
 
 from tailbook._arrays import Floats, Indices
 from tailbook._loss.arrays import Draws, Factors, Mixture, new_draws
-from tailbook._loss.kernels import draw_factors
+from tailbook._loss.variates import draw_factors
 from tailbook._migration import kernels
 from tailbook._migration.arrays import Issuers, Pushes, Work, new_work
 from tailbook._migration.model import MigrationModel

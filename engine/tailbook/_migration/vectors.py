@@ -2,8 +2,6 @@
 
 They use only IEEE 754's basic operations in a written order, so every processor gives the same
 bits. ``tests/migration/twin.py`` does the same work plainly.
-
-numba's cache does not notice an edit to this file: clear the cache after one.
 """
 
 from __future__ import annotations
@@ -18,7 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from tailbook._loss.vectors import _address, _arrays, _fold
+from tailbook._loss.vectors import address_of, arrays_of, fold
 
 LANES = 64  # trials at a time: one for each bit of a word
 _SINGLE, _DOUBLE, _INT = ir.FloatType(), ir.DoubleType(), ir.IntType(32)
@@ -39,7 +37,7 @@ class _Vector:
 
     @classmethod
     def load(cls, builder: Any, array: Any, start: Any, kind: Any, lanes: int) -> _Vector:
-        address = _address(builder, array, start, ir.VectorType(kind, lanes))
+        address = address_of(builder, array, start, ir.VectorType(kind, lanes))
         return cls(builder, builder.load(address, align=4))
 
     @classmethod
@@ -49,7 +47,7 @@ class _Vector:
         return cls(builder, builder.shuffle_vector(first, empty, ir.VectorType(_INT, lanes)(None)))
 
     def store(self, array: Any, start: Any) -> None:
-        address = _address(self.builder, array, start, self.value.type)
+        address = address_of(self.builder, array, start, self.value.type)
         self.builder.store(self.value, address, align=4)
 
     def do(self, instruction: str, other: Any) -> _Vector:
@@ -96,7 +94,7 @@ class _Vector:
 
 
 def _splitmix(state: _Vector) -> _Vector:
-    """``_loss.kernels._mix`` in each lane."""
+    """``_loss.variates.mix`` in each lane."""
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         state = state.do("xor", state.do("lshr", shift)).do("mul", factor - 2**64)
     return state.do("xor", state.do("lshr", 31))
@@ -153,7 +151,7 @@ def add_moves(
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kinds = (*signature.args[0], *signature.args[3:5])
         arrays = (*cgutils.unpack_tuple(builder, values[0]), *values[3:5])
-        own, factor, stretch, total, edges, amounts = _arrays(
+        own, factor, stretch, total, edges, amounts = arrays_of(
             context, builder, types.void(*kinds), arrays
         )
         first, whole = values[5], values[5].type
@@ -175,7 +173,7 @@ def add_moves(
             return builder.select(below(k), amount(k), loss)
 
         default = builder.sub(edges.nitems, whole(1))
-        loss = _fold(builder, (whole(1), default, 1), amount(whole(0)), worsen)
+        loss = fold(builder, (whole(1), default, 1), amount(whole(0)), worsen)
         defaults, before = below(default), _Vector.load(builder, total, first, _DOUBLE, LANES)
         after = builder.select(defaults, before.value, builder.fadd(before.value, loss))
         _Vector(builder, after).store(total, first)

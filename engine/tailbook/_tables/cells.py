@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 
 BLANK, NUMBER, TEXT, FLAG, DATE, ERROR, _OTHER = range(7)
 _KINDS = {type(None): BLANK, float: NUMBER, int: NUMBER, str: TEXT, bool: FLAG}
+_FEW = 64  # cells that are written sooner one by one than by Arrow
 _EXACT = 2**53
 EPOCH = dt.datetime(1970, 1, 1)
 STRING = pa.large_string()
@@ -203,6 +204,12 @@ class Cells:
                 written = strings([write(value) for value in distinct.tolist()]).take(codes)
                 text = pc.replace_with_mask(text, arrow_mask(chosen), written)
         return pc.if_else(arrow_mask(self.kinds == BLANK), NO_TEXT, text)
+
+    def texts(self) -> list[str]:
+        """Every cell as text, which is empty for a blank."""
+        if len(self) <= _FEW:
+            return [self.label(row) for row in range(len(self))]
+        return [text or "" for text in self.labels().to_pylist()]
 
     def label(self, row: int) -> str:
         kind, number = self.kinds[row], float(self.numbers[row])

@@ -172,6 +172,8 @@ class Grid:
 
 
 def _header(header: Any) -> str:
+    if isinstance(header, str) and header.isidentifier():  # nothing to trim or to decode
+        return header
     parts = header if isinstance(header, tuple) else (header,)
     cells = Cells.from_values(parts)
     return " ".join(cells.label(i) for i in range(len(parts))).strip()

@@ -36,8 +36,8 @@ def is_figure(text: str) -> bool:
 
 
 def row_texts(grid: Grid, rows: np.ndarray) -> list[list[str]]:
-    columns = [column.take(rows).labels().to_pylist() for column in grid.columns]
-    return [[text or "" for text in row] for row in zip(*columns, strict=True)]
+    columns = [column.take(rows).texts() for column in grid.columns]
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
 def top_rows(grid: Grid, most: int = _SEARCHED_ROWS) -> tuple[list[int], list[list[str]]]:

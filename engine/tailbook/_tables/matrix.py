@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tailbook._problems import Problems, refuse
-from tailbook._tables.cells import BLANK, Cells
+from tailbook._tables.cells import BLANK
 from tailbook._tables.columns import RawColumn
 from tailbook._tables.grid import Grid
 from tailbook._tables.labels import label_key, listed, quoted
@@ -26,15 +26,11 @@ from tailbook._tables.table import Table
 from tailbook._tables.totals import says_total
 
 
-def _texts(cells: Cells) -> list[str]:
-    return [text or "" for text in cells.labels().to_pylist()]
-
-
 def _top(grid: Grid) -> tuple[list[str], int | None, int | None]:
     """The labels along the top, their row, and the column that repeats most of them below."""
     sides = [i for i, cells in enumerate(grid.columns) if (cells.kinds != BLANK).any()]
     sides = sides[:3] + sides[3:][-1:]
-    below = {i: [label_key(text) for text in _texts(grid.columns[i])] for i in sides}
+    below = {i: [label_key(text) for text in grid.columns[i].texts()] for i in sides}
     if grid.headers is None:
         candidates = list(zip(*top_rows(grid, 20), strict=True))
     else:
@@ -64,7 +60,7 @@ def read_matrix(
         return None
     if side is None:
         first = next(i for i, cells in enumerate(body.columns) if (cells.kinds != BLANK).any())
-        texts = [text for text in _texts(body.columns[first]) if text]
+        texts = [text for text in body.columns[first].texts() if text]
         side = None if headers[first] and all(map(is_figure, texts)) else first
     first = side + 1 if side is not None and any(headers[side + 1 :]) else 0
     inside = [i for i, text in enumerate(headers) if text and i >= first and i != side]
@@ -77,9 +73,9 @@ def read_matrix(
     across = [headers[i] for i in inside]
     down = across
     if side is not None:
-        names = _texts(body.columns[side])
+        names = body.columns[side].texts()
         keys = set(map(label_key, across))
-        ruled = np.all([np.isin(_texts(body.columns[i]), ("", "-")) for i in inside], axis=0)
+        ruled = np.all([np.isin(body.columns[i].texts(), ("", "-")) for i in inside], axis=0)
         rows &= ~ruled & ~np.array([says_total(name) for name in names])
         rows |= np.array([label_key(name) in keys for name in names])
         down = [names[row] for row in np.flatnonzero(rows)]
@@ -110,11 +106,11 @@ def _without_remarks(
     body: Grid, headers: list[str], inside: list[int], side: int, notes: list[str]
 ) -> list[int]:
     """A column is no part of the matrix if it has no figure and no row has its label."""
-    down = set(map(label_key, _texts(body.columns[side])))
+    down = set(map(label_key, body.columns[side].texts()))
     remarks = [
         i
         for i in inside
-        if label_key(headers[i]) not in down and not any(map(is_figure, _texts(body.columns[i])))
+        if label_key(headers[i]) not in down and not any(map(is_figure, body.columns[i].texts()))
     ]
     if remarks:
         notes.append(f"left out {listed([headers[i] for i in remarks])}, with no correlations.")
