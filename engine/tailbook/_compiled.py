@@ -14,15 +14,32 @@ from zlib import crc32
 
 from llvmlite import ir
 from numba import njit, types
+from numba.core import event
 from numba.extending import intrinsic
+
+from tailbook._progress import compile_watchers
 
 _jit = partial(njit, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
 helper = _jit(no_cpython_wrapper=True)
 small_helper = _jit(no_cpython_wrapper=True, forceinline=True)
+allocating_kernel = njit(cache=True, nogil=True)  # for one that makes arrays, and stands alone
 inline = njit(inline="always")  # for a long helper with one caller
 
 _PACKAGE = Path(__file__).parent
 _BUILT_IN = ("_compiled.py", "arrays.py", "variates.py", "vectors.py", "*kernels.py")
+
+
+class _Announcer(event.Listener):
+    """Hears from numba when it compiles what its cache does not hold."""
+
+    def on_start(self, heard: event.Event) -> None:
+        for watcher in list(compile_watchers):
+            watcher(heard.is_start)
+
+    on_end = on_start
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: Callable[..., Any]) -> Any:

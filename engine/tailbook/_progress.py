@@ -6,6 +6,9 @@ from collections.abc import Callable
 # To cancel, raise KeyboardInterrupt from it.
 Progress = Callable[[str, int, int], None]
 
+# Each is called with True when a kernel starts to compile, on any thread, and with False after it.
+compile_watchers: list[Callable[[bool], None]] = []
+
 
 def silent(stage: str, done: int, total: int) -> None:
     """The progress of a caller who does not watch."""

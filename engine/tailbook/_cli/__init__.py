@@ -1,5 +1,7 @@
 """The command line. Nothing heavy is imported until a command runs, so that help is quick."""
 
+import atexit
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +48,11 @@ class _Tailbook(click.Group):
 
     def main(self, *args: Any, **options: Any) -> Any:  # type: ignore[override]
         set_up_streams()
+        if not args and "args" not in options:  # the process is this command's own
+            # Importing and compiling make a million lasting objects, which the collector would
+            # search again and again, and once more at the exit.
+            gc.set_threshold(30_000)
+            atexit.register(gc.freeze)
         # On Windows click would expand the * of a formula and the % signs of "99%,99.9%".
         return super().main(*args, **{**options, "windows_expand_args": False})
 

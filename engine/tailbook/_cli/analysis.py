@@ -163,7 +163,8 @@ def _run(
     given = _given(analysis, values)
     places = {name: Place(f"option {option_name(name)}") for name in given}
     with progress_bar() as progress:
-        result = execute(analysis, load_job(analysis, inputs, given, places, progress))
+        job = load_job(analysis, inputs, given, places, progress)
+        result = execute(analysis, job, lazily=not (_output or _json))
     if not _json:
         say(headlines(result))  # first, so that they are not lost if the report cannot be written
     if _output:

@@ -6,18 +6,17 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from numba.core import event
 from tqdm import tqdm
 
 from tailbook._cli.console import complain
-from tailbook._progress import Progress
+from tailbook._progress import Progress, compile_watchers
 
 QUIET_SECONDS = 2.0
 COMPILING = "Compiling for this computer, which can take a minute. Later runs skip this."
 
 
-class _Bar(event.Listener):
-    """Hears from numba, on any thread, when it compiles what its cache does not hold."""
+class _Bar:
+    """The bar of the current stage, which gives way to a message while kernels compile."""
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
@@ -50,23 +49,21 @@ class _Bar(event.Listener):
                 self._bar.close()
             self._bar = None
 
-    def on_start(self, _: event.Event) -> None:
+    def compiling(self, starts: bool) -> None:
         with self._lock:
-            self.close()
-            if not self._told:
+            self.close()  # the next bar's estimate of the time left is then free of the compiling
+            if starts and not self._told:
                 complain(COMPILING)
-            self._told = True
-
-    def on_end(self, _: event.Event) -> None:
-        self.close()  # the next bar's estimate of the time left is then free of the compiling
+                self._told = True
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar for each stage that lasts longer than ``QUIET_SECONDS``."""
     bar = _Bar()
+    compile_watchers.append(bar.compiling)
     try:
-        with event.install_listener("numba:compile", bar):
-            yield bar.progress
+        yield bar.progress
     finally:
+        compile_watchers.remove(bar.compiling)
         bar.close()

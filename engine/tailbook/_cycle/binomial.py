@@ -9,11 +9,11 @@ Where years are independent the cavity is the prior, and the likelihood is exact
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy import special
 
 from tailbook._arrays import Floats
+from tailbook._compiled import allocating_kernel
 from tailbook._cycle.history import History
 from tailbook._cycle.model import Parameters
 
@@ -161,7 +161,7 @@ def _at_least(k: Floats, n: Floats, mean: Floats, sd: Floats, narrow: NDArray[np
     return np.select([k == 0, k == n + 1], [1.0, 0.0], chance)
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def _carry(matrix: Floats, vector: Floats, square: Floats, work: Floats) -> None:
     """In place: vector becomes matrix @ vector, and square becomes matrix @ square @ matrix.T."""
     for i in range(4):
@@ -177,7 +177,7 @@ def _carry(matrix: Floats, vector: Floats, square: Floats, work: Floats) -> None
                 square[i, j] += work[i, k] * matrix[j, k]
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def _cavities(
     transition: Floats, shocks: Floats, stationary: Floats, z: Floats, y: Floats, noise: Floats
 ) -> tuple[Floats, Floats]:

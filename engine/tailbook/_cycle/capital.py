@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy import special
 
 from tailbook._arrays import Floats
+from tailbook._compiled import allocating_kernel
 
 _BLOCK = 256
 _REACH, _KNOTS_PER_UNIT = 9.0, 128
@@ -113,7 +113,7 @@ def _normal_table() -> Floats:
     return pieces
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def _pass_year(books: Floats, rates: Floats, terms: tuple[float, float, float]) -> None:
     """``books`` has the rows: discounted assets, x_t, and the highest x so far."""
     discount, margin, cost = terms
@@ -125,7 +125,7 @@ def _pass_year(books: Floats, rates: Floats, terms: tuple[float, float, float]) 
         worst[i] = max(worst[i], shortfall[i])
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def _needs_above(
     mean: Floats,
     root: Floats,

@@ -7,16 +7,16 @@ scenarios, which keeps a loan's running figures in registers.
 """
 
 import numpy as np
-from numba import njit
 
 from tailbook._arrays import Floats, Indices
+from tailbook._compiled import allocating_kernel, inline
 
 BLOCK, STRIDE = 256, 4
 # The columns of ``terms``, and after them a block's running sums.
 BALANCE, GROWTH, PAYMENT, DRAWN_LATER, DISCOUNT, FADING, PERIODS, _SUMS = range(8)
 
 
-@njit(inline="always")
+@inline
 def _stride(work: Floats, chance: Floats, size: int, period: int, ending: bool) -> None:
     """``work`` has ``BLOCK`` of each column. Unless ``ending``, no loan ends in these periods."""
     for j in range(size):
@@ -37,7 +37,7 @@ def _stride(work: Floats, chance: Floats, size: int, period: int, ending: bool) 
         work[(_SUMS + 2) * BLOCK + j], work[(_SUMS + 3) * BLOCK + j] = c, d
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def add_losses(
     total: Floats,
     chances: Floats,

@@ -76,38 +76,42 @@ class Draws(NamedTuple):
     log_ratio: Floats  # component: its density over the model's own
     scale: Floats
     factors: Floats  # period × factor
+    singles: NDArray[np.float32]  # period × (scale, then each factor), for dense loadings only
 
 
-class Scratch(NamedTuple):
-    """A thread's working memory for one bucket, one period and one block of trials."""
+_ROOM = ROOM + LARGEST_BUCKET
+_BITS = BLOCK * LARGEST_BUCKET // 64
+# A thread's working memory for one bucket, one period and one block of trials. As a record it has a
+# fixed layout, and a kernel takes it as one pointer. Each field fills whole cache lines.
+SCRATCH = np.dtype(
+    [
+        ("highest", np.float64, BLOCK),  # trial: no member's hazard is above it
+        ("reach", np.float64, BLOCK),  # trial: the highest threshold that matters, given the twist
+        ("low_cell", np.uint32, BLOCK),  # trial: the lowest hazard's cell in the link's table
+        ("high_cell", np.uint32, BLOCK),
+        ("level", np.float64, BLOCK),  # trial: its latest Poisson point
+        ("active", np.uint32, BLOCK),  # trials that still take the Poisson walk
+        ("swept", np.uint32, BLOCK),  # trials that take the sweep
+        ("seen", np.uint64, _BITS),  # a bit per member and trial: it has its threshold
+        ("gone", np.uint64, _BITS),  # likewise: it has defaulted
+        ("trial", np.uint32, _ROOM),  # candidate
+        ("member", np.uint32, _ROOM),  # candidate
+        ("threshold", np.float64, _ROOM),  # candidate
+        ("own_index", np.float64, _ROOM),  # candidate
+        ("hit", np.int32, _ROOM),  # candidate: 1 if it defaults; in a sweep, first its 16 bits
+        ("close_calls", np.uint32, _ROOM),  # candidates that the link's table cannot decide
+        ("uniforms", np.uint16, LARGEST_BUCKET),  # member
+        ("own_loss", np.float64, LARGEST_BUCKET),  # member, then zeros up to a multiple of 64
+        ("open_cases", np.uint64, LARGEST_BUCKET // 64),  # a bit per member: 16 bits do not decide
+        ("flags", np.uint8, BLOCK),  # active trial: its latest point is within reach
+        ("indices", np.float32, (LARGEST_DENSE_BUCKET, BLOCK)),  # for dense loadings
+        ("extremes", np.float32, (2, BLOCK)),
+    ],
+    align=True,
+)
 
-    highest: Floats  # trial: no member's hazard is above it
-    lowest: Floats  # trial: nor below this
-    reach: Floats  # trial: the highest threshold that can matter, given the twist
-    cells: NDArray[np.uint32]  # those two bounds' cells in the link's table
-    level: Floats  # trial: its latest Poisson point
-    active: NDArray[np.uint32]  # trials that still take the Poisson walk
-    swept: NDArray[np.uint32]  # trials that take the sweep
-    seen: NDArray[np.uint64]  # a bit per member and trial: it has its threshold
-    gone: NDArray[np.uint64]  # likewise: it has defaulted
-    trial: NDArray[np.uint32]  # candidate
-    member: NDArray[np.uint32]  # candidate
-    threshold: Floats  # candidate
-    own_index: Floats  # candidate
-    hit: NDArray[np.int32]  # candidate: 1 if it defaults; in a sweep, first its uniform's bits
-    close_calls: NDArray[np.uint32]  # candidates that the link's table cannot decide
-    uniforms: NDArray[np.uint16]  # member
-    own_loss: Floats  # member, then zeros up to a multiple of 64
-    open_cases: NDArray[np.uint64]  # a bit per member: its uniform's first bits do not decide
-    flags: NDArray[np.uint8]  # active trial: its latest point is within reach
-    factors: NDArray[np.float32]  # period × (scale, then each factor) × trial, for dense loadings
-    indices: NDArray[np.float32]  # member × trial, likewise
-    extremes: NDArray[np.float32]
-    loss: Floats  # period × trial
-    defaults: NDArray[np.int32]
 
-
-# Likewise for families. As a record it has a fixed layout, and a kernel takes it as one pointer.
+# Likewise for families.
 FAMILY_SCRATCH = np.dtype(
     [
         ("indices", np.float64, BLOCK),  # trial: no member's index is above it
@@ -131,7 +135,8 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[An
     return memory[skip : skip + size].view(dtype).reshape(shape)
 
 
-def new_draws(factors: Factors, mixture: Mixture) -> Draws:
+def new_draws(factors: Factors, mixture: Mixture, dense: bool = False) -> Draws:
+    periods, count = factors.mean.shape
     components, normals = mixture.direction.shape
     return Draws(
         stream=np.zeros(BLOCK, np.uint64),
@@ -139,40 +144,10 @@ def new_draws(factors: Factors, mixture: Mixture) -> Draws:
         normals=aligned((normals, BLOCK)),
         log_ratio=np.zeros((components, BLOCK)),
         scale=np.ones(BLOCK),
-        factors=aligned((*factors.mean.shape, BLOCK)),
+        factors=aligned((periods, count, BLOCK)),
+        singles=aligned((periods * dense, count + 1, BLOCK), np.float32),
     )
 
 
 def new_record(dtype: np.dtype[np.void]) -> np.void:
     return aligned((1,), dtype)[0]
-
-
-def new_scratch(factors: Factors, obligors: Obligors) -> Scratch:
-    periods, count = factors.mean.shape
-    dense, room = len(obligors.loadings), ROOM + LARGEST_BUCKET
-    return Scratch(
-        highest=np.zeros(BLOCK),
-        lowest=np.zeros(BLOCK),
-        reach=np.zeros(BLOCK),
-        level=np.zeros(BLOCK),
-        active=np.zeros(BLOCK, np.uint32),
-        swept=np.zeros(BLOCK, np.uint32),
-        seen=np.zeros(BLOCK * LARGEST_BUCKET // 64, np.uint64),
-        gone=np.zeros(BLOCK * LARGEST_BUCKET // 64, np.uint64),
-        trial=np.zeros(room, np.uint32),
-        member=np.zeros(room, np.uint32),
-        threshold=np.zeros(room),
-        cells=np.zeros((2, BLOCK), np.uint32),
-        own_index=np.zeros(room),
-        hit=np.zeros(room, np.int32),
-        close_calls=np.zeros(room, np.uint32),
-        uniforms=aligned((LARGEST_BUCKET,), np.uint16),
-        own_loss=aligned((LARGEST_BUCKET,)),
-        open_cases=np.zeros(LARGEST_BUCKET // 64, np.uint64),
-        flags=np.zeros(BLOCK, np.uint8),
-        factors=aligned((dense, count + 1, BLOCK), np.float32),
-        indices=aligned((LARGEST_DENSE_BUCKET if dense else 0, BLOCK), np.float32),
-        extremes=aligned((2, BLOCK), np.float32),
-        loss=np.zeros((periods, BLOCK)),
-        defaults=np.zeros((periods, BLOCK), np.int32),
-    )

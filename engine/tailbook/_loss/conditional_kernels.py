@@ -176,8 +176,8 @@ def _tail_sums(
 ) -> tuple[float, float, float]:
     widest_vectors()
     pd, severity, others = work[_GATHERED], work[_SEVERITY], work[_SUM]
-    var, wider, narrower = _edge(edges, 0), _edge(edges, 1), _edge(edges, 2)
-    low, high, _ = _edge(edges, 3)
+    var, wider, narrower = _edge(edges[0]), _edge(edges[1]), _edge(edges[2])
+    low, high, _ = _edge(edges[3])
     tail, near, rim = work[_FIRST, :size], work[_SECOND, :size], work[_THIRD, :size]
     for r in range(size):
         chance, loss = weight[r] * pd[r] * severity[r], others[r] + drawn * severity[r]
@@ -188,8 +188,8 @@ def _tail_sums(
 
 
 @small_helper
-def _edge(edges: Floats, k: int) -> tuple[float, float, float]:
-    return edges[k, 0], edges[k, 1], edges[k, 2]
+def _edge(row: Floats) -> tuple[float, float, float]:
+    return row[0], row[1], row[2]
 
 
 @small_helper

@@ -61,7 +61,6 @@ def run_families(
     seed: Word,
     trials: NDArray[np.int64],
     link: LinkTable,
-    steps: Floats,
     factors: Factors,
     obligors: Obligors,
     buckets: Buckets,
@@ -71,6 +70,7 @@ def run_families(
     events: Events,
     totals: Floats,
     log_ratio: Floats,
+    steps: Floats,
 ) -> None:
     """Simulate these trials, in which those of one family should stand together.
 
@@ -161,7 +161,7 @@ def _bound_pds(
     for family in range(families):
         base, present = _lanes_of(family, work)
         top = highest_lane(only_lanes(load_lanes(work.indices, base), present)) + 1e-9
-        cell = cell_of(top, link.origin, link.per_unit, len(link.hazards) - 2.0)
+        cell = cell_of(top, link)
         work.highest[family] = link.probabilities[cell + np.uint32(1)]
 
 

@@ -7,6 +7,7 @@ models on the same buckets see the same thresholds.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,6 @@ from tailbook._arrays import Floats
 from tailbook._compiled import (
     count_bits,
     helper,
-    inline,
     kernel,
     least,
     lowest_bit,
@@ -34,7 +34,6 @@ from tailbook._loss.arrays import (
     Factors,
     Mixture,
     Obligors,
-    Scratch,
 )
 from tailbook._loss.links import LinkTable
 from tailbook._loss.variates import (
@@ -69,24 +68,21 @@ def hazard_at(link: int, x: float) -> float:
     return math.exp(least(x, 700.0))
 
 
-@helper
-def cell_of(x: float, origin: float, per_unit: float, last: float) -> np.uint32:
-    return np.uint32(np.int32(least(most((x - origin) * per_unit, 0.0), last)))
+@small_helper
+def cell_of(x: float, link: LinkTable) -> np.uint32:
+    cell = most((x - link.origin) * link.per_unit, 0.0)
+    return np.uint32(np.int32(least(cell, len(link.hazards) - 2.0)))
 
 
 @helper
-def _dense_indices(
-    loadings: NDArray[np.float32],
-    y: NDArray[np.float32],
-    index: NDArray[np.float32],
-    extremes: NDArray[np.float32],
+def _bound_dense(
+    loadings: NDArray[np.float32], y: NDArray[np.float32], link: LinkTable, work: Any
 ) -> None:
-    """Each member's a·s + b·z for a block of trials, and their lowest and highest."""
+    """Each member's a·s + b·z for a block of trials, and the cells of their lowest and highest."""
     widest_vectors()
-    low, high = extremes[0], extremes[1]
+    low, high, index, last = work.extremes[0], work.extremes[1], work.indices, len(loadings) - 1
     for r in range(BLOCK):
         low[r], high[r] = np.inf, -np.inf
-    last = len(loadings) - 1
     for first in range(0, last + 1, 4):
         for j in range(first, least(first + 4, last + 1)):
             weighted_sum(loadings[j], y, index[j])
@@ -95,41 +91,54 @@ def _dense_indices(
         for r in range(BLOCK):
             low[r] = least(low[r], least(least(a[r], b[r]), least(c[r], d[r])))
             high[r] = most(high[r], most(most(a[r], b[r]), most(c[r], d[r])))
+    for r in range(BLOCK):
+        work.low_cell[r] = cell_of(np.float64(low[r]), link)
+        work.high_cell[r] = cell_of(np.float64(high[r]), link)
 
 
 @helper
-def _bound_hazards(
-    bucket: int,
-    t: int,
-    size: int,
-    link: LinkTable,
-    obligors: Obligors,
-    buckets: Buckets,
-    draws: Draws,
-    work: Scratch,
+def _bound_sector(
+    edge: Floats, scale: Floats, y: Floats, size: int, link: LinkTable, work: Any
 ) -> None:
-    """Fill ``work.lowest`` and ``work.highest``, rounding outwards to the link's table."""
+    """The cells of a bucket's lowest and highest index, from its row of ``Buckets.bounds``."""
     widest_vectors()
-    start, end = buckets.start[bucket], buckets.start[bucket + 1]
-    origin, per_unit, last = link.origin, link.per_unit, len(link.hazards) - 2.0
-    low_cell, high_cell = work.cells[0], work.cells[1]
-    if len(work.indices):
-        rows = obligors.loadings[t, start:end]
-        _dense_indices(rows, work.factors[t], work.indices, work.extremes)
-        for r in range(size):
-            low_cell[r] = cell_of(np.float64(work.extremes[0, r]), origin, per_unit, last)
-            high_cell[r] = cell_of(np.float64(work.extremes[1, r]), origin, per_unit, last)
-    else:
-        edge, y = buckets.bounds[bucket, t], draws.factors[t, obligors.factor[start, t]]
-        pivot, low_c, high_c, low_b, high_b = edge[0], edge[1], edge[2], edge[3], edge[4]
-        for r in range(size):
-            s = draws.scale[r]
-            one, other = low_b * (y[r] - s * pivot), high_b * (y[r] - s * pivot)
-            low_cell[r] = cell_of(s * low_c + least(one, other) - 1e-9, origin, per_unit, last)
-            high_cell[r] = cell_of(s * high_c + most(one, other) + 1e-9, origin, per_unit, last)
+    pivot, low_c, high_c, low_b, high_b = edge[0], edge[1], edge[2], edge[3], edge[4]
     for r in range(size):
-        work.lowest[r] = link.hazards[low_cell[r]]
-        work.reach[r] = work.highest[r] = link.hazards[high_cell[r] + np.uint32(1)]
+        s = scale[r]
+        one, other = low_b * (y[r] - s * pivot), high_b * (y[r] - s * pivot)
+        work.low_cell[r] = cell_of(s * low_c + least(one, other) - 1e-9, link)
+        work.high_cell[r] = cell_of(s * high_c + most(one, other) + 1e-9, link)
+
+
+@helper
+def _reach(
+    bucket: int, size: int, hazards: Floats, twists: Floats, draws: Draws, work: Any
+) -> bool:
+    """Fill ``work.highest`` and ``work.reach``, and say whether the bucket is twisted."""
+    widest_vectors()
+    for r in range(size):
+        work.reach[r] = work.highest[r] = hazards[work.high_cell[r] + np.uint32(1)]
+    twisted = False
+    for k in range(len(twists)):
+        largest, excess = twists[k, bucket, 0], twists[k, bucket, 1]
+        twisted |= largest > 1
+        for r in range(size if largest > 1 else 0):
+            draws.log_ratio[k, r] -= excess * work.highest[r]
+            work.reach[r] *= largest if draws.component[r] == k else 1.0
+    return twisted
+
+
+@helper
+def _choose_routes(size: int, members: int, simple: bool, work: Any) -> tuple[int, int]:
+    """List the trials that take the Poisson walk and those that take the sweep, and count them."""
+    # The two cost the same at about this hazard.
+    crossover = 0.03 + 2.0 / members if simple else 1.0 + 4.0 / members
+    crossover = np.inf if members == 1 else crossover
+    active = Word(0)
+    for r in range(size):
+        work.active[active], work.swept[Word(r) - active], work.level[r] = r, r, 0.0
+        active += Word(work.reach[r] <= crossover)
+    return int(np.int64(active)), size - int(np.int64(active))
 
 
 @helper
@@ -140,22 +149,24 @@ def _bit(member: np.uint32, trial: np.uint32) -> tuple[Word, Word]:
 
 
 @helper
-def _twist(candidates: int, start: int, mixture: Mixture, draws: Draws, work: Scratch) -> None:
+def _twist(
+    candidates: int, start: int, twist: Floats, log_twist: Floats, draws: Draws, work: Any
+) -> None:
     """Lower the thresholds of twisted trials, and note each component's likelihood of them.
 
     A threshold is exponential with the twist as its rate, and is seen only below the bound.
     """
     for c in range(candidates):
         r, i = work.trial[c], Word(start) + work.member[c]
-        if draws.component[r] < len(mixture.twist):
-            work.threshold[c] /= mixture.twist[draws.component[r], i]
+        if draws.component[r] < len(twist):
+            work.threshold[c] /= twist[draws.component[r], i]
         early = work.highest[r] - work.threshold[c]
-        for k in range(len(mixture.twist) if early > 0 else 0):
-            draws.log_ratio[k, r] += mixture.log_twist[k, i] + (mixture.twist[k, i] - 1) * early
+        for k in range(len(twist) if early > 0 else 0):
+            draws.log_ratio[k, r] += log_twist[k, i] + (twist[k, i] - 1) * early
 
 
 @helper
-def _judge(candidates: int, link: LinkTable, work: Scratch) -> None:
+def _judge(candidates: int, path: bool, link: LinkTable, work: Any) -> None:
     """Hold each candidate's threshold against its own hazard. The table decides most."""
     for c in range(candidates):  # 2 for a sure default, 1 for a close call
         cell, threshold = work.close_calls[c], work.threshold[c]
@@ -169,7 +180,7 @@ def _judge(candidates: int, link: LinkTable, work: Scratch) -> None:
     for k in range(np.int64(close)):
         call = work.close_calls[k]
         work.hit[call] = work.threshold[call] < hazard_at(link.code, work.own_index[call])
-    for c in range(candidates if len(work.loss) > 1 else 0):  # nobody defaults twice
+    for c in range(candidates if path else 0):  # nobody defaults twice
         word, bit = _bit(work.member[c], work.trial[c])
         gone, hit = work.gone[word], bit * Word(work.hit[c])
         work.hit[c], work.gone[word] = (hit & ~gone) != 0, gone | hit
@@ -208,14 +219,16 @@ def _book(
     first: int,
     start: int,
     t: int,
-    link: LinkTable,
+    link: int,
     obligors: Obligors,
     draws: Draws,
-    work: Scratch,
+    work: Any,
     events: Events,
+    loss: Floats,
+    defaults: Floats,
 ) -> None:
     """Add the losses of the candidates who default."""
-    mean, loss, defaults = obligors.terms[t, LOSS, start:], work.loss[t], work.defaults[t]
+    mean = obligors.terms[t, LOSS, start:]
     if len(obligors.beta) + len(obligors.downturn) + len(events.amount) == 0:
         for c in range(candidates):
             loss[work.trial[c]] += mean[work.member[c]] * work.hit[c]
@@ -226,9 +239,7 @@ def _book(
             continue
         r, i = work.trial[c], start + np.int64(work.member[c])
         amount = loss_at_default(obligors.beta, i, t, draws.stream[r], mean[work.member[c]])
-        amount *= downturn_lgd(
-            link.code, obligors.downturn, i, t, work.own_index[c], draws.scale[r]
-        )
+        amount *= downturn_lgd(link, obligors.downturn, i, t, work.own_index[c], draws.scale[r])
         loss[r] += book_event(obligors.quantum, events, first + np.int64(r), i, t, amount)
         defaults[r] += 1
 
@@ -241,7 +252,9 @@ def _sweep(
     book_sure: bool,
     link: LinkTable,
     stream: Words,
-    work: Scratch,
+    work: Any,
+    loss: Floats,
+    defaults: Floats,
 ) -> tuple[int, int]:
     """Where defaults are common, give each member a uniform and compare them as vectors.
 
@@ -254,8 +267,8 @@ def _sweep(
         waiting -= 1
         r = work.swept[waiting]
         key = stream[r] + origin
-        sure = np.uint16(link.probabilities[work.cells[0, r]] * (2.0**16 - 1) * book_sure)
-        top = link.probabilities[work.cells[1, r] + np.uint32(1)]
+        sure = np.uint16(link.probabilities[work.low_cell[r]] * (2.0**16 - 1) * book_sure)
+        top = link.probabilities[work.high_cell[r] + np.uint32(1)]
         if work.reach[r] > work.highest[r]:  # twisted
             top = -math.expm1(-work.reach[r])
         beyond = int(top * 2.0**16) + 1
@@ -270,8 +283,8 @@ def _sweep(
             work.open_cases[w] = possible & ~below & present
             total += sum_below(work.uniforms, first, sure, work.own_loss)
             count += count_bits(below & present)
-        work.loss[0, r] += total
-        work.defaults[0, r] += np.int64(count)
+        loss[r] += total
+        defaults[r] += np.int64(count)
         for w in range(words):
             open_cases = work.open_cases[w]
             while open_cases:
@@ -286,46 +299,42 @@ def _sweep(
 @helper
 def _own_cells(
     candidates: int,
-    start: int,
-    t: int,
+    dense: bool,
+    a: Floats,
+    b: Floats,
+    scale: Floats,
+    y: Floats,
     link: LinkTable,
-    obligors: Obligors,
-    draws: Draws,
-    work: Scratch,
+    work: Any,
 ) -> None:
     """Fill ``work.own_index``, and ``work.close_calls`` with its cell in the link's table."""
     widest_vectors()
-    origin, per_unit, last = link.origin, link.per_unit, len(link.hazards) - 2.0
-    if len(work.indices):
-        for c in range(candidates):
-            work.own_index[c] = work.indices[work.member[c], work.trial[c]]
-    else:
-        a, b = obligors.terms[t, INTERCEPT, start:], obligors.terms[t, SLOPE, start:]
-        y = draws.factors[t, obligors.factor[start, t]]
-        for c in range(candidates):
-            r, j = work.trial[c], work.member[c]
-            work.own_index[c] = a[j] * draws.scale[r] + b[j] * y[r]
+    for c in range(candidates if dense else 0):
+        work.own_index[c] = work.indices[work.member[c], work.trial[c]]
+    for c in range(0 if dense else candidates):
+        r, j = work.trial[c], work.member[c]
+        work.own_index[c] = a[j] * scale[r] + b[j] * y[r]
     for c in range(candidates):
-        work.close_calls[c] = cell_of(work.own_index[c], origin, per_unit, last)
+        work.close_calls[c] = cell_of(work.own_index[c], link)
 
 
 @helper
-def _settle(candidates: int, link: LinkTable, work: Scratch) -> int:
+def _settle(candidates: int, pds: Floats, work: Any, loss: Floats, defaults: Floats) -> int:
     """Book the sweep's open cases that their own cells decide, and keep the others."""
     kept = Word(0)
     for c in range(candidates):
         r, who, bits, cell = work.trial[c], work.member[c], work.hit[c], work.close_calls[c]
-        sure = bits + 1 < link.probabilities[cell] * (2.0**16 - 1)
-        possible = bits <= link.probabilities[cell + np.uint32(1)] * 2.0**16
-        work.loss[0, r] += work.own_loss[who] * sure
-        work.defaults[0, r] += sure
+        sure = bits + 1 < pds[cell] * (2.0**16 - 1)
+        possible = bits <= pds[cell + np.uint32(1)] * 2.0**16
+        loss[r] += work.own_loss[who] * sure
+        defaults[r] += sure
         work.trial[kept], work.member[kept], work.hit[kept] = r, who, bits
         kept += Word(possible & (not sure))
     return int(np.int64(kept))
 
 
 @helper
-def _finish_uniforms(candidates: int, offset: Word, stream: Words, work: Scratch) -> None:
+def _finish_uniforms(candidates: int, offset: Word, stream: Words, work: Any) -> None:
     """Draw the rest of each open case's uniform, and turn it into a threshold."""
     for c in range(candidates):
         rest = unit(mix(stream[work.trial[c]] + offset + Word(work.member[c]) * STEP))
@@ -334,7 +343,7 @@ def _finish_uniforms(candidates: int, offset: Word, stream: Words, work: Scratch
 
 @helper
 def _walk(
-    active: int, offset: Word, members: int, candidates: int, stream: Words, work: Scratch
+    active: int, offset: Word, members: int, candidates: int, stream: Words, work: Any
 ) -> tuple[int, Word, int]:
     """Add Poisson points to the active trials in rounds, until all are out of reach or room.
 
@@ -363,7 +372,7 @@ def _walk(
 
 
 @helper
-def _drop_repeats(first: int, end: int, work: Scratch) -> None:
+def _drop_repeats(first: int, end: int, work: Any) -> None:
     """Only a member's first Poisson point is its threshold."""
     for point in range(first, end):
         c = Word(point)
@@ -371,74 +380,6 @@ def _drop_repeats(first: int, end: int, work: Scratch) -> None:
         if work.seen[word] & bit:
             work.threshold[c] = np.inf
         work.seen[word] |= bit
-
-
-@inline
-def _draw_defaults(
-    first: int,
-    size: int,
-    link: LinkTable,
-    obligors: Obligors,
-    buckets: Buckets,
-    mixture: Mixture,
-    draws: Draws,
-    work: Scratch,
-    events: Events,
-) -> None:
-    """Fill ``work.loss`` and ``work.defaults``, and add the twists to ``draws.log_ratio``."""
-    periods = len(work.loss)
-    losses = obligors.terms[0, LOSS]
-    for t in range(periods):
-        for r in range(size):
-            work.loss[t, r], work.defaults[t, r] = 0.0, 0
-    for t in range(len(work.factors)):
-        for f in range(work.factors.shape[1]):
-            for r in range(size):
-                work.factors[t, f, r] = draws.factors[t, f - 1, r] if f else draws.scale[r]
-    fixed = periods == 1 and len(obligors.beta) + len(obligors.downturn) == 0
-    for step in range((len(buckets.start) - 1) * periods):
-        bucket, t = step // periods, step % periods
-        start = buckets.start[bucket]
-        members = buckets.start[bucket + 1] - start
-        _bound_hazards(bucket, t, size, link, obligors, buckets, draws, work)
-        twisted = False
-        for k in range(len(mixture.twist)):
-            largest, excess = mixture.bucket_twist[k, bucket, 0], mixture.bucket_twist[k, bucket, 1]
-            twisted |= largest > 1
-            for r in range(size if largest > 1 else 0):
-                draws.log_ratio[k, r] -= excess * work.highest[r]
-                work.reach[r] *= largest if draws.component[r] == k else 1.0
-        for w in range((members + 63) // 64 * BLOCK):
-            work.seen[w], work.gone[w] = 0, work.gone[w] if t else Word(0)
-        simple = fixed and not twisted
-        # The sweep and the Poisson walk cost the same at about this hazard.
-        crossover = 0.03 + 2.0 / members if simple else 1.0 + 4.0 / members
-        crossover = np.inf if members == 1 else crossover
-        active = waiting = np.int64(0)
-        for r in range(size):
-            work.active[active], work.swept[waiting], work.level[r] = r, r, 0.0
-            active += work.reach[r] <= crossover
-            waiting += work.reach[r] > crossover
-        origin = offset = THRESHOLDS + Word(start) * OBLIGOR + mix(Word(t))
-        book_sure = simple and len(events.amount) == 0
-        for j in range((members + 63) // 64 * 64 if waiting else 0):
-            work.own_loss[j] = losses[start + j] if j < members else 0.0
-        while active or waiting:
-            waiting, swept = _sweep(waiting, origin, members, book_sure, link, draws.stream, work)
-            if book_sure and swept:
-                _own_cells(swept, start, t, link, obligors, draws, work)
-                swept = _settle(swept, link, work)
-            _finish_uniforms(
-                swept, origin + Word((members + 63) // 64 * 16) * STEP, draws.stream, work
-            )
-            active, offset, candidates = _walk(active, offset, members, swept, draws.stream, work)
-            if twisted or periods == 1:  # on a path, that nobody defaults twice sees to it
-                _drop_repeats(swept, candidates, work)
-            if twisted:
-                _twist(candidates, start, mixture, draws, work)
-            _own_cells(candidates, start, t, link, obligors, draws, work)
-            _judge(candidates, link, work)
-            _book(candidates, first, start, t, link, obligors, draws, work, events)
 
 
 @kernel
@@ -451,22 +392,59 @@ def run_trials(
     buckets: Buckets,
     mixture: Mixture,
     draws: Draws,
-    work: Scratch,
+    work: Any,
     events: Events,
-    loss: Floats,
-    defaults: NDArray[np.int32],
+    totals: Floats,
     log_ratio: Floats,
 ) -> None:
-    """Simulate these trials. Losses and defaults are period × trial, and cumulative."""
+    """Simulate these trials. ``work`` is a record of ``SCRATCH``.
+
+    ``totals`` is (loss, defaults) × period × trial, not cumulative, and comes as zeros.
+    """
     widest_vectors()
+    periods, losses, dense = totals.shape[1], obligors.terms[0, LOSS], len(obligors.loadings) > 0
+    fixed = periods == 1 and len(obligors.beta) + len(obligors.downturn) == 0
     for first in range(0, len(trials), BLOCK):
-        block = trials[first : first + BLOCK]
-        draw_factors(seed, block, factors, mixture, draws)
-        _draw_defaults(first, len(block), link, obligors, buckets, mixture, draws, work, events)
-        for r in range(len(block)):
-            total, count = 0.0, 0
-            for t in range(len(loss)):
-                total, count = total + work.loss[t, r], count + work.defaults[t, r]
-                loss[t, first + r], defaults[t, first + r] = total, count
-            for j in range(len(log_ratio)):
+        size = least(BLOCK, len(trials) - first)
+        draw_factors(seed, trials[first : first + size], factors, mixture, draws)
+        for step in range((len(buckets.start) - 1) * periods):
+            bucket, t = step // periods, step % periods
+            start = buckets.start[bucket]
+            members = buckets.start[bucket + 1] - start
+            words, loss, count = (members + 63) // 64, totals[0, t, first:], totals[1, t, first:]
+            a, b = obligors.terms[t, INTERCEPT, start:], obligors.terms[t, SLOPE, start:]
+            scale, y = draws.scale, draws.factors[t, 0 if dense else obligors.factor[start, t]]
+            if dense:
+                _bound_dense(
+                    obligors.loadings[t, start : start + members], draws.singles[t], link, work
+                )
+            else:
+                _bound_sector(buckets.bounds[bucket, t], scale, y, size, link, work)
+            twisted = _reach(bucket, size, link.hazards, mixture.bucket_twist, draws, work)
+            for w in range(words * BLOCK):
+                work.seen[w], work.gone[w] = 0, work.gone[w] if t else Word(0)
+            simple = fixed and not twisted
+            active, waiting = _choose_routes(size, members, simple, work)
+            origin = offset = THRESHOLDS + Word(start) * OBLIGOR + mix(Word(t))
+            book_sure, stream = simple and len(events.amount) == 0, draws.stream
+            for j in range(words * 64 if waiting else 0):
+                work.own_loss[j] = losses[start + j] if j < members else 0.0
+            while active or waiting:
+                waiting, swept = _sweep(
+                    waiting, origin, members, book_sure, link, stream, work, loss, count
+                )
+                if book_sure and swept:
+                    _own_cells(swept, dense, a, b, scale, y, link, work)
+                    swept = _settle(swept, link.probabilities, work, loss, count)
+                _finish_uniforms(swept, origin + Word(16 * words) * STEP, stream, work)
+                active, offset, found = _walk(active, offset, members, swept, stream, work)
+                if twisted or periods == 1:  # on a path, that nobody defaults twice sees to it
+                    _drop_repeats(swept, found, work)
+                if twisted:
+                    _twist(found, start, mixture.twist, mixture.log_twist, draws, work)
+                _own_cells(found, dense, a, b, scale, y, link, work)
+                _judge(found, periods > 1, link, work)
+                _book(found, first, start, t, link.code, obligors, draws, work, events, loss, count)
+        for j in range(len(log_ratio)):
+            for r in range(size):
                 log_ratio[j, first + r] = draws.log_ratio[j, r]

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailbook._arrays import Floats
-from tailbook._loss import family_kernels, kernels, variates
+from tailbook._loss import variates
 from tailbook._loss.arrays import (
     BLOCK,
     FAMILY_SCRATCH,
     GENERATION,
     REPLICATES,
+    SCRATCH,
     Buckets,
     Draws,
     Events,
@@ -23,13 +24,12 @@ from tailbook._loss.arrays import (
     Obligors,
     new_draws,
     new_record,
-    new_scratch,
 )
+from tailbook._loss.family_kernels import run_families
+from tailbook._loss.kernels import run_trials
 from tailbook._loss.links import Link, index_steps, link_table
 from tailbook._loss.packing import Indices, PackedBook
 from tailbook._loss.workers import Workers
-
-_Drawn = tuple[Floats, NDArray[np.int32], Floats]
 
 
 class Trials(NamedTuple):
@@ -91,38 +91,24 @@ class Sampler:
         self, trials: Indices, events: Events | None = None
     ) -> tuple[Floats, NDArray[np.int32], Floats]:
         """Losses, defaults, and each component's density over the model's own."""
-        run = self._in_families if self.mixture.families else self._one_by_one
-        numbers = np.ascontiguousarray(trials, np.int64)
-        loss, defaults, log_ratio = run(numbers, _room_for(0) if events is None else events)
-        return loss, defaults, np.exp(np.minimum(log_ratio, 300.0))
-
-    def _one_by_one(self, trials: Indices, events: Events) -> _Drawn:
-        shape = (len(self.factors.mean), len(trials))
-        loss, defaults = np.empty(shape), np.empty(shape, np.int32)
-        log_ratio = np.empty((len(self.mixture.share), len(trials)))
-        kernels.run_trials(
-            np.uint64(self.seed), trials, link_table(self.link), self.factors, self.obligors,
-            self.buckets, self.mixture, new_draws(self.factors, self.mixture),
-            new_scratch(self.factors, self.obligors), events, loss, defaults, log_ratio,
-        )  # fmt: skip
-        return loss, defaults, log_ratio
-
-    def _in_families(self, trials: Indices, events: Events) -> _Drawn:
-        family = trials // GENERATION * REPLICATES + trials % REPLICATES
-        order = np.argsort(family, kind="stable")
-        totals = np.zeros((2, len(self.factors.mean), -(-len(trials) // BLOCK) * BLOCK))
-        log_ratio = np.empty((len(self.mixture.share), len(trials)))
-        family_kernels.run_families(
-            np.uint64(self.seed), trials[order], link_table(self.link), index_steps(self.link),
-            self.factors, self.obligors, self.buckets, self.mixture,
-            new_draws(self.factors, self.mixture), new_record(FAMILY_SCRATCH), events, totals,
-            log_ratio,
-        )  # fmt: skip
-        events.where[:, 0] = order[events.where[:, 0]]
-        back = np.empty_like(order)
-        back[order] = np.arange(len(order))
-        loss, defaults = totals[:, :, back].cumsum(axis=1)
-        return loss, defaults.astype(np.int32), log_ratio[:, back]
+        numbers, events = np.ascontiguousarray(trials, np.int64), events or _room_for(0)
+        totals = np.zeros((2, len(self.factors.mean), -(-len(numbers) // BLOCK) * BLOCK))
+        log_ratio = np.empty((len(self.mixture.share), len(numbers)))
+        seed, dense = np.uint64(self.seed), len(self.obligors.loadings) > 0
+        model = (link_table(self.link), self.factors, self.obligors, self.buckets, self.mixture)
+        draws, out = new_draws(self.factors, self.mixture, dense), (events, totals, log_ratio)
+        back: slice | Indices = slice(len(numbers))
+        if self.mixture.families:
+            family = numbers // GENERATION * REPLICATES + numbers % REPLICATES
+            order, work = np.argsort(family, kind="stable"), new_record(FAMILY_SCRATCH)
+            run_families(seed, numbers[order], *model, draws, work, *out, index_steps(self.link))
+            events.where[:, 0], back = order[events.where[:, 0]], np.argsort(order)
+        else:
+            run_trials(seed, numbers, *model, draws, new_record(SCRATCH), *out)
+        loss, defaults = (
+            totals[:, :, back] if totals.shape[1] == 1 else totals[:, :, back].cumsum(1)
+        )
+        return loss, defaults.astype(np.int32), np.exp(np.minimum(log_ratio[:, back], 300.0))
 
     def replay(self, trials: Indices, defaults: int) -> Events:
         """Every default of these trials, which are known to hold ``defaults`` of them."""

@@ -121,8 +121,10 @@ def _gamma(shape: float, state: Word) -> tuple[float, Word]:
     while True:
         x, u = normal_quantile(unit(mix(state))), unit(mix(state + STEP))
         state += STEP + STEP
-        v = (1 + c * x) ** 3
-        if v > 0 and (u < 1 - 0.0331 * x**4 or math.log(u) < x * x / 2 + d * (1 - v + math.log(v))):
+        v = (1 + c * x) * (1 + c * x) * (1 + c * x)
+        if v > 0 and (
+            u < 1 - 0.0331 * x * x * x * x or math.log(u) < x * x / 2 + d * (1 - v + math.log(v))
+        ):
             return d * v, state
 
 
@@ -170,7 +172,8 @@ def draw_factors(
         weighted_sum(mixture.direction[j], z, ratio)
         log_spread = math.log(spread)
         for r in range(size):
-            ratio[r] = (ratio[r] ** 2 - ((ratio[r] - shift) / spread) ** 2) / 2 - log_spread
+            own = (ratio[r] - shift) / spread
+            ratio[r] = (ratio[r] * ratio[r] - own * own) / 2 - log_spread
     for t in range(factors.root.shape[0]):
         for f in range(factors.root.shape[1]):
             y, row = out.factors[t, f], factors.root[t, f]
@@ -190,6 +193,10 @@ def draw_factors(
         u, rise = at - k, knots[k + 1, 1] - knots[k, 1]
         bend = (1 - u) * (h * knots[k, 2] - rise) - u * (h * knots[k + 1, 2] - rise)
         out.scale[r] = math.exp(knots[k, 1] + u * rise + u * (1 - u) * bend)
+    for t in range(len(out.singles)):
+        for f in range(out.singles.shape[1]):
+            for r in range(size):
+                out.singles[t, f, r] = out.factors[t, f - 1, r] if f else out.scale[r]
 
 
 @kernel
