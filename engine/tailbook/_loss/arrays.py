@@ -10,7 +10,7 @@ from tailbook._arrays import Floats
 
 BLOCK = 128  # trials that a kernel handles side by side
 LARGEST_BUCKET = 512
-LARGEST_DENSE_BUCKET = 64
+LARGEST_DENSE_BUCKET = 128
 ROOM = 2048  # candidate defaults that wait to be settled together
 REPLICATES = 32  # independently shifted lattices, whose spread gives the standard errors
 FAMILY = 8  # trials of one replicate that may share the obligors' own risk
@@ -98,8 +98,8 @@ SCRATCH = np.dtype(
         ("member", np.uint32, _ROOM),  # candidate
         ("threshold", np.float64, _ROOM),  # candidate
         ("own_index", np.float64, _ROOM),  # candidate
-        ("hit", np.int32, _ROOM),  # candidate: 1 if it defaults; in a sweep, first its 16 bits
-        ("close_calls", np.uint32, _ROOM),  # candidates that the link's table cannot decide
+        ("hit", np.int32, _ROOM),  # a swept candidate's 16 bits; then those who may default
+        ("own_cell", np.uint32, _ROOM),  # candidate: that index's cell in the link's table
         ("uniforms", np.uint16, LARGEST_BUCKET),  # member
         ("own_loss", np.float64, LARGEST_BUCKET),  # member, then zeros up to a multiple of 64
         ("open_cases", np.uint64, LARGEST_BUCKET // 64),  # a bit per member: 16 bits do not decide

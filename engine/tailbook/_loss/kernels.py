@@ -166,24 +166,24 @@ def _twist(
 
 
 @helper
-def _judge(candidates: int, path: bool, link: LinkTable, work: Any) -> None:
-    """Hold each candidate's threshold against its own hazard. The table decides most."""
-    for c in range(candidates):  # 2 for a sure default, 1 for a close call
-        cell, threshold = work.close_calls[c], work.threshold[c]
-        sure = np.int32(threshold < link.hazards[cell])
-        work.hit[c] = sure + np.int32(threshold < link.hazards[cell + np.uint32(1)])
-    close = Word(0)
+def _judge(candidates: int, link: LinkTable, work: Any) -> int:
+    """Keep the candidates who default, and count them. The link's table decides most."""
+    kept = Word(0)
     for c in range(candidates):
-        work.close_calls[close] = c
-        close += Word(work.hit[c] & 1)
-        work.hit[c] >>= 1
-    for k in range(np.int64(close)):
-        call = work.close_calls[k]
-        work.hit[call] = work.threshold[call] < hazard_at(link.code, work.own_index[call])
-    for c in range(candidates if path else 0):  # nobody defaults twice
-        word, bit = _bit(work.member[c], work.trial[c])
-        gone, hit = work.gone[word], bit * Word(work.hit[c])
-        work.hit[c], work.gone[word] = (hit & ~gone) != 0, gone | hit
+        work.hit[kept] = c
+        kept += Word(work.threshold[c] < link.hazards[work.own_cell[c] + np.uint32(1)])
+    found = Word(0)
+    for k in range(np.int64(kept)):
+        at = np.uint32(work.hit[k])
+        x, threshold = work.own_index[at], work.threshold[at]
+        r, j = work.trial[at], work.member[at]
+        if threshold < link.hazards[work.own_cell[at]] or threshold < hazard_at(link.code, x):
+            word, bit = _bit(j, r)
+            gone = work.gone[word]
+            work.gone[word] = gone | bit
+            work.trial[found], work.member[found], work.own_index[found] = r, j, x
+            found += Word(gone & bit == 0)  # nobody defaults twice
+    return int(np.int64(found))
 
 
 @small_helper
@@ -227,16 +227,14 @@ def _book(
     loss: Floats,
     defaults: Floats,
 ) -> None:
-    """Add the losses of the candidates who default."""
+    """Add the losses of these candidates, who default."""
     mean = obligors.terms[t, LOSS, start:]
     if len(obligors.beta) + len(obligors.downturn) + len(events.amount) == 0:
         for c in range(candidates):
-            loss[work.trial[c]] += mean[work.member[c]] * work.hit[c]
-            defaults[work.trial[c]] += work.hit[c]
+            loss[work.trial[c]] += mean[work.member[c]]
+            defaults[work.trial[c]] += 1
         return
     for c in range(candidates):
-        if not work.hit[c]:
-            continue
         r, i = work.trial[c], start + np.int64(work.member[c])
         amount = loss_at_default(obligors.beta, i, t, draws.stream[r], mean[work.member[c]])
         amount *= downturn_lgd(link, obligors.downturn, i, t, work.own_index[c], draws.scale[r])
@@ -307,7 +305,7 @@ def _own_cells(
     link: LinkTable,
     work: Any,
 ) -> None:
-    """Fill ``work.own_index``, and ``work.close_calls`` with its cell in the link's table."""
+    """Fill ``work.own_index``, and ``work.own_cell`` with its cell in the link's table."""
     widest_vectors()
     for c in range(candidates if dense else 0):
         work.own_index[c] = work.indices[work.member[c], work.trial[c]]
@@ -315,7 +313,7 @@ def _own_cells(
         r, j = work.trial[c], work.member[c]
         work.own_index[c] = a[j] * scale[r] + b[j] * y[r]
     for c in range(candidates):
-        work.close_calls[c] = cell_of(work.own_index[c], link)
+        work.own_cell[c] = cell_of(work.own_index[c], link)
 
 
 @helper
@@ -323,7 +321,7 @@ def _settle(candidates: int, pds: Floats, work: Any, loss: Floats, defaults: Flo
     """Book the sweep's open cases that their own cells decide, and keep the others."""
     kept = Word(0)
     for c in range(candidates):
-        r, who, bits, cell = work.trial[c], work.member[c], work.hit[c], work.close_calls[c]
+        r, who, bits, cell = work.trial[c], work.member[c], work.hit[c], work.own_cell[c]
         sure = bits + 1 < pds[cell] * (2.0**16 - 1)
         possible = bits <= pds[cell + np.uint32(1)] * 2.0**16
         loss[r] += work.own_loss[who] * sure
@@ -438,12 +436,11 @@ def run_trials(
                     swept = _settle(swept, link.probabilities, work, loss, count)
                 _finish_uniforms(swept, origin + Word(16 * words) * STEP, stream, work)
                 active, offset, found = _walk(active, offset, members, swept, stream, work)
-                if twisted or periods == 1:  # on a path, that nobody defaults twice sees to it
+                if twisted:  # else a member's later points are harmless, as nobody defaults twice
                     _drop_repeats(swept, found, work)
-                if twisted:
                     _twist(found, start, mixture.twist, mixture.log_twist, draws, work)
                 _own_cells(found, dense, a, b, scale, y, link, work)
-                _judge(found, periods > 1, link, work)
+                found = _judge(found, link, work)
                 _book(found, first, start, t, link.code, obligors, draws, work, events, loss, count)
         for j in range(len(log_ratio)):
             for r in range(size):

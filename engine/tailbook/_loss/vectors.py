@@ -102,7 +102,8 @@ def weighted_sum(_: Any, weights: Any, rows: Any, out: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         given, source, target = arrays_of(context, builder, signature, values)
-        lanes, whole = 2048 // out.dtype.bitwidth, given.nitems.type
+        bits = 4096 if "+avx512f" in context.codegen().magic_tuple()[2] else 2048  # eight registers
+        lanes, whole = bits // out.dtype.bitwidth, given.nitems.type
         vector = ir.VectorType(context.get_value_type(out.dtype), lanes)
         zero, first_lane = vector(None), ir.VectorType(ir.IntType(32), lanes)(None)
         for start in map(whole, range(0, BLOCK, lanes)):
