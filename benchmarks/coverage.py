@@ -1,4 +1,4 @@
-"""How often the 95% intervals cover the exact values of eight books.
+"""How often the 95% intervals cover the exact values of nine books.
 
 python -m benchmarks.coverage [SEEDS] [TRIALS] [METHOD]
 """
@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ import pandas as pd
 from benchmarks.books import Book, by_obligor
 from benchmarks.data import shared
 from tailbook._loss.simulation import Sampling, simulate
-from tests.evidence.books import exact_books
+from tests.evidence.books import exact_books, fine_grained_book
 from tests.evidence.convolution import exact_law
 
 _ROUNDING = 0.0005  # the reference books' values have three decimals
@@ -32,8 +33,8 @@ def reference_cases(folder: Path) -> Iterator[tuple[str, Book, dict]]:
         yield name, by_obligor(pd.read_csv(folder / f"{name}.csv"), matrix, df), case
 
 
-def synthetic_cases() -> Iterator[tuple[str, Book, dict]]:
-    for name, book in exact_books().items():
+def synthetic_cases(books: dict) -> Iterator[tuple[str, Book, dict]]:
+    for name, book in books.items():
         law = exact_law(book)
         tail = [
             {
@@ -50,13 +51,15 @@ def synthetic_cases() -> Iterator[tuple[str, Book, dict]]:
 
 def main(seeds: int = 100, trials: int = 4096, method: str = "auto") -> None:
     folder = shared("reference/loss", "the tests' synthetic books of the same kinds")
-    print(f"Per cent covered, of {seeds} seeds with {trials:,} trials ({method})")
+    print(f"Per cent covered, of {seeds} seeds with {trials:,} trials ({method}); * in families")
     print(f"{'':15}VaR 99, 99.9, 99.97 | ES likewise | UL | the largest ES 99.9% contribution")
-    for name, book, case in reference_cases(folder) if folder else synthetic_cases():
+    eight = reference_cases(folder) if folder else synthetic_cases(exact_books())
+    for name, book, case in chain(eight, synthetic_cases({"fine_grained": fine_grained_book()})):
         largest, hits = list(book.names).index(case["largest"]), []
         for seed in range(seeds):
             run = simulate(book.model(), book.exposures(), Sampling(trials, seed, method))
             law, parts, exact = run.losses(), run.contributions(0.999), case["tail"]
+            mark = "*" * run.sampler.mixture.families
             pairs = [(law.var(row["level"]), row["var"]) for row in exact]
             pairs += [(law.es(row["level"]), row["es"]) for row in exact]
             pairs += [(law.sd(), case["unexpected_loss"])]
@@ -65,7 +68,7 @@ def main(seeds: int = 100, trials: int = 4096, method: str = "auto") -> None:
                 [found.low - _ROUNDING <= true <= found.high + _ROUNDING for found, true in pairs]
                 + [miss <= _CRITICAL * parts.es_std_error[largest] + _ROUNDING]
             )
-        print(f"{name:15}" + "".join(f"{100 * rate:6.1f}" for rate in np.mean(hits, axis=0)))
+        print(f"{name + mark:15}" + "".join(f"{100 * rate:6.1f}" for rate in np.mean(hits, axis=0)))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections import ChainMap
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -24,7 +25,7 @@ import tailbook
 from benchmarks import books, data
 from benchmarks.baseline import numpy_losses
 from benchmarks.timing import stopwatch, timed
-from tailbook._loss import conditional_kernels, kernels
+from tailbook._loss import conditional_kernels, family_kernels, kernels, variates
 from tailbook._loss.simulation import Sampling, simulate
 
 TARGET_ERROR = 0.005
@@ -73,7 +74,7 @@ def precision(seeds: int = 150) -> None:
     peer = needed * baseline_per_trial(book)
     print(f"VaR 99.9% on book10k, one core; root mean squared error over {seeds} seeds")
     print(f"  NumPy needs {needed:,.0f} trials for {TARGET_ERROR:.1%}: {peer:.0f} s")
-    for trials in (4096, 5120, 6144, 8192, 12288):
+    for trials in (5120, 6144, 7168, 8192, 10240, 12288):
         with stopwatch(seeds) as took:
             reached = error([var(trials, seed) for seed in range(seeds)])
         each = took.clock
@@ -113,8 +114,8 @@ def contributions(seeds: int = 10, trials: int = 14_000) -> None:
 
 
 def _whole_run(obligors: int, method: str, trials: int) -> tuple[float, float, int]:
-    small, book = books.grown(100), books.grown(obligors)
-    simulate(small.model(), small.exposures(), Sampling(2000)).contributions(0.99)
+    small, book = books.book10k(), books.grown(obligors)
+    simulate(small.model(), small.exposures(), Sampling(2000, method=method)).contributions(0.99)
     process = psutil.Process()
     peak = process.memory_info().rss
 
@@ -145,10 +146,12 @@ def scale() -> None:
 
 
 def _vector_instructions() -> dict[str, int]:
-    book = books.grown(100)
-    simulate(book.model(), book.exposures(), Sampling(2000)).contributions(0.99)
+    for book in (books.grown(100), books.book10k()):
+        simulate(book.model(), book.exposures(), Sampling(2000)).contributions(0.99)
     found = {}
-    for name, kernel in (vars(kernels) | vars(conditional_kernels)).items():
+    for name, kernel in ChainMap(
+        *map(vars, (variates, kernels, family_kernels, conditional_kernels))
+    ).items():
         for signature in getattr(kernel, "signatures", [])[:1]:
             found[name] = len(
                 re.findall(r"%[yz]mm\d+$|\.(?:2d|4s|8h)$", kernel.inspect_asm(signature), re.M)

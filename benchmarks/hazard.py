@@ -55,7 +55,7 @@ def beside_lme4():
     ours = result.summary.set_index("measure")["value"]["log_likelihood"]
     apart = np.abs(result.coefficients.estimate - beta) / result.coefficients.std_error
     print(f"glmer, 7 points: {their_wall:.1f} s ({their_cpu:.1f} CPU s)")
-    print(f"  ratio {their_wall / wall:.0f} (target 50); by CPU time {their_cpu / cpu:.0f}")
+    print(f"  ratio {their_wall / wall:.0f} (target 200); by CPU time {their_cpu / cpu:.0f}")
     print(f"  log-likelihood less glmer's {ours - likelihood:+.5f}")
     print(f"  estimates differ by at most {apart.max():.1%} of a standard error")
 

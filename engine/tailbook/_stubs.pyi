@@ -233,7 +233,8 @@ def var(
     threads : int
         Processor threads; all if not set. The result is the same for any number.
     method : {'auto', 'plain', 'importance'}
-        Plain Monte Carlo, or importance sampling of the tail, which is what auto takes.
+        Plain Monte Carlo, or importance sampling of the tail. auto is importance sampling,
+        and several times faster on a book with no large names.
     precision : float
         Run until the 95% intervals of VaR and ES lie within this share of them, such as
         0.01.
@@ -561,7 +562,8 @@ def hazard(
     threads : int
         Processor threads; all if not set. The result is the same for any number.
     method : {'auto', 'plain', 'importance'}
-        Plain Monte Carlo, or importance sampling of the tail, which is what auto takes.
+        Plain Monte Carlo, or importance sampling of the tail. auto is importance sampling,
+        and several times faster on a book with no large names.
     precision : float
         Run until the 95% intervals of VaR and ES lie within this share of them, such as
         0.01.
@@ -1234,7 +1236,8 @@ def stress(
     threads : int
         Processor threads; all if not set. The result is the same for any number.
     method : {'auto', 'plain', 'importance'}
-        Plain Monte Carlo, or importance sampling of the tail, which is what auto takes.
+        Plain Monte Carlo, or importance sampling of the tail. auto is importance sampling,
+        and several times faster on a book with no large names.
     precision : float
         Run until the 95% intervals of VaR and ES lie within this share of them, such as
         0.01.
@@ -1519,7 +1522,8 @@ def reverse(
     threads : int
         Processor threads; all if not set. The result is the same for any number.
     method : {'auto', 'plain', 'importance'}
-        Plain Monte Carlo, or importance sampling of the tail, which is what auto takes.
+        Plain Monte Carlo, or importance sampling of the tail. auto is importance sampling,
+        and several times faster on a book with no large names.
     precision : float
         Run until the 95% intervals of VaR and ES lie within this share of them, such as
         0.01.
@@ -1797,7 +1801,8 @@ def cycle(
     threads : int
         Processor threads; all if not set. The result is the same for any number.
     method : {'auto', 'plain', 'importance'}
-        Plain Monte Carlo, or importance sampling of the tail, which is what auto takes.
+        Plain Monte Carlo, or importance sampling of the tail. auto is importance sampling,
+        and several times faster on a book with no large names.
     precision : float
         Run until the 95% intervals of VaR and ES lie within this share of them, such as
         0.01.
@@ -2566,7 +2571,8 @@ def firms(
     threads : int
         Processor threads; all if not set. The result is the same for any number.
     method : {'auto', 'plain', 'importance'}
-        Plain Monte Carlo, or importance sampling of the tail, which is what auto takes.
+        Plain Monte Carlo, or importance sampling of the tail. auto is importance sampling,
+        and several times faster on a book with no large names.
     precision : float
         Run until the 95% intervals of VaR and ES lie within this share of them, such as
         0.01.
@@ -2735,7 +2741,8 @@ def compare(
     threads : int
         Processor threads; all if not set. The result is the same for any number.
     method : {'auto', 'plain', 'importance'}
-        Plain Monte Carlo, or importance sampling of the tail, which is what auto takes.
+        Plain Monte Carlo, or importance sampling of the tail. auto is importance sampling,
+        and several times faster on a book with no large names.
     precision : float
         Run until the 95% intervals of VaR and ES lie within this share of them, such as
         0.01.
@@ -3175,7 +3182,8 @@ def migration(
     threads : int
         Processor threads; all if not set. The result is the same for any number.
     method : {'auto', 'plain', 'importance'}
-        Plain Monte Carlo, or importance sampling of the tail, which is what auto takes.
+        Plain Monte Carlo, or importance sampling of the tail. auto is importance sampling,
+        and several times faster on a book with no large names.
     precision : float
         Run until the 95% intervals of VaR and ES lie within this share of them, such as
         0.01.

@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import tailbook._compiled  # noqa: F401  # which listens to numba
 from tailbook._analyses.var import run as var_run
 from tailbook._cli import bar
 from tailbook._framework.job import Example

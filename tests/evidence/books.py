@@ -71,6 +71,12 @@ def _sovereigns():
     return Book(loans)
 
 
+def fine_grained_book():
+    """So many small names that the factors decide the tail, and trials come in families."""
+    sectors = {"A": 0.8, "B": 0.6}
+    return Book(drawn_loans(8, 1500, (0.15, 0.3), sectors, size=(0.0, 0.6)), sectors)
+
+
 def exact_books():
     """A book of each kind that is hard in its own way.
 

@@ -7,9 +7,10 @@ from pytest import approx
 from scipy import special
 
 import tailbook
-from tailbook._hazard.estimation import Request, fit
+from tailbook._hazard.estimation import fit
 from tailbook._hazard.grammar import parse
 from tailbook._hazard.persistence import autocorrelation
+from tailbook._hazard.request import Request
 from tailbook._hazard.rows import Category, History
 from tailbook._loss.links import LINKS, probability
 

@@ -45,7 +45,8 @@ SIMULATION = (
     Setting(
         "method",
         "choice",
-        "Plain Monte Carlo, or importance sampling of the tail, which is what auto takes.",
+        "Plain Monte Carlo, or importance sampling of the tail. auto is importance sampling, and "
+        "several times faster on a book with no large names.",
         "auto",
         choices=("auto", "plain", "importance"),
     ),

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailbook._arrays import Floats
-from tailbook._compiled import helper, kernel
-from tailbook._loss.vectors import dot, sum_of
+from tailbook._compiled import helper, kernel, most
+from tailbook._loss.vectors import dot, sum_of, widest_vectors
 
 PROBIT, LOGIT, CLOGLOG = range(3)  # the order of LINKS
 CHUNK = 512  # more than a model has columns, as ``work`` also takes a sum for each
-WORK = (4, CHUNK)
+WORK = (5, CHUNK)
 _SMALL_ODDS = 0.25
 _ROOT_HALF = math.sqrt(0.5)
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
@@ -74,11 +74,28 @@ def _odds(index: float) -> float:
 
 
 @helper
-def _at_node(link: int, rows: Floats, a: int, b: int, shock: float, work: Floats) -> None:
+def _list_rare(link: int, rows: Floats, a: int, b: int, shocks: Floats, work: Floats) -> int:
+    """Puts in row 4 of ``work`` the rows with defaults, or with large odds at any of the nodes."""
+    odds, defaults, scale, found = rows[1, a:b], rows[2, a:b], 0.0, 0
+    for shock in shocks:
+        scale = most(_odds(shock), scale)
+    limit = -1.0 if link == PROBIT else _SMALL_ODDS
+    for i in range(b - a):
+        if defaults[i] != 0 or not odds[i] * scale <= limit:
+            work[4, found] = i
+            found += 1
+    return found
+
+
+@helper
+def _at_node(
+    link: int, rows: Floats, a: int, b: int, shock: float, rare: int, work: Floats
+) -> None:
     """Puts each row's l′, l″ and l in the rows 0, 1 and 3 of ``work``.
 
     Most rows are survivors with small odds, which need no call of exp or log.
     """
+    widest_vectors()
     odds, defaults, survivors = rows[1, a:b], rows[2, a:b], rows[3, a:b]
     slopes, curves, values = work[0, : b - a], work[1, : b - a], work[3, : b - a]
     scale = _odds(shock)
@@ -96,7 +113,8 @@ def _at_node(link: int, rows: Floats, a: int, b: int, shock: float, work: Floats
             slope, curve = t * q, t * q * q
         count = -survivors[i]
         values[i], slopes[i], curves[i] = count * value, count * slope, count * curve
-    for i in range(b - a):
+    for k in range(rare):
+        i = int(work[4, k])
         if defaults[i] != 0 or not odds[i] * scale <= limit:
             index = rows[0, a + i] + shock
             values[i], slopes[i], curves[i] = _row(link, index, defaults[i], survivors[i])
@@ -149,6 +167,7 @@ def add_sums(
     chunks: Integers, link: int, x: Floats, rows: Floats, shocks: Floats, out: Floats, work: Floats
 ) -> None:
     """For each cell from the task's first on, and each node: Σl, Σl′, Σl″, then Σl′x and Σl″x."""
+    widest_vectors()
     width = len(x)
     for k in range(len(chunks)):
         a, b, cell = chunks[k, 0], chunks[k, 1], chunks[k, 2]
@@ -156,8 +175,9 @@ def add_sums(
         if link == CLOGLOG:
             _add_cloglog(link, x, rows, a, b, shocks[cell], sums, work)
             continue
+        rare = _list_rare(link, rows, a, b, shocks[cell], work)
         for q in range(shocks.shape[1]):
-            _at_node(link, rows, a, b, shocks[cell, q], work)
+            _at_node(link, rows, a, b, shocks[cell, q], rare, work)
             sums[q, 0] += sum_of(work[3, : b - a])
             sums[q, 1] += sum_of(work[0, : b - a])
             sums[q, 2] += sum_of(work[1, : b - a])
@@ -178,13 +198,15 @@ def add_curvature(
     work: Floats,
 ) -> None:
     """For each group, the lower triangle of Σ l″xx′, with l″ weighted over its cell's nodes."""
+    widest_vectors()
     curves, mixed = work[1], work[2]
     for k in range(len(chunks)):
         a, b, cell, group = chunks[k, 0], chunks[k, 1], chunks[k, 2], chunks[k, 3]
         for i in range(b - a):
             mixed[i] = 0.0
+        rare = _list_rare(link, rows, a, b, shocks[cell], work)
         for q in range(shocks.shape[1]):
-            _at_node(link, rows, a, b, shocks[cell, q], work)
+            _at_node(link, rows, a, b, shocks[cell, q], rare, work)
             weight = weights[cell, q]
             for i in range(b - a):
                 mixed[i] += weight * curves[i]

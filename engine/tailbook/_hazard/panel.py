@@ -14,6 +14,7 @@ from scipy import special
 
 from tailbook._arrays import Floats, Indices
 from tailbook._hazard import kernels
+from tailbook._loss.arrays import aligned
 from tailbook._loss.links import LINKS, Link
 
 _ROWS_PER_TASK = 16_384
@@ -121,7 +122,7 @@ class Panel:
 
         def run(chunks: Indices) -> Floats:
             out = np.zeros((chunks[-1, 2] - chunks[0, 2] + 1, shocks.shape[1], 3 + 2 * width))
-            kernels.add_sums(chunks, link, x, rows, shocks, out, np.empty(kernels.WORK))
+            kernels.add_sums(chunks, link, x, rows, shocks, out, aligned(kernels.WORK))
             return out
 
         total = np.zeros((*shocks.shape, 3 + 2 * width))
@@ -136,7 +137,7 @@ class Panel:
 
         def run(chunks: Indices) -> Floats:
             out = np.zeros((len(self.used), len(self.x), len(self.x)))
-            link, work = LINKS.index(self.link), np.empty(kernels.WORK)
+            link, work = LINKS.index(self.link), aligned(kernels.WORK)
             kernels.add_curvature(chunks, link, self.x, rows, shocks, weights, out, work)
             return out
 

@@ -31,6 +31,7 @@ _NARROW = 0.35
 _SKETCH_SIZE = 600
 _MOST_MODES = 24
 _FINE_GRAINED = 0.2  # the most own risk, in standard deviations of the factors, for families
+_FEWEST_FOR_FAMILIES = 500  # obligors; with fewer, the factors take most of a trial's time
 _IDLE = 1e-9  # a loading, or a share of a sum's terms, that is zero but for rounding
 PILOT_KEY = 0x5EED_0F_7A11_B00C  # keeps the pilot's trials apart from the run's
 
@@ -287,6 +288,7 @@ def _candidates(book: PackedBook, radii: Sequence[float], families: bool) -> Mix
     share = np.full(len(shift), 1 / len(shift))
     # Sharing own risk costs little precision where the factors decide the tail.
     families &= not twisted and not book.models[0].dense and not idle.any()
+    families &= len(book.pd) >= _FEWEST_FOR_FAMILIES
     families = families and sketch.own_risk(ways, radii[1]) < _FINE_GRAINED
     return Mixture(share, direction, shift, spread, twist, np.log(twist), by_bucket, families)
 

@@ -165,9 +165,11 @@ def parse_numbers(
 
     ``small`` says that the values cannot be in the thousands, unless they are basis points.
     """
+    marked = np.zeros(len(cells), bool) if cells.percent is None else cells.percent.copy()
+    if (cells.kinds == NUMBER).all() and np.isfinite(cells.numbers).all():
+        return Numbers(cells.numbers + 0.0, np.full(len(cells), GOOD, np.uint8), marked, ())
     values = np.where(cells.kinds == NUMBER, cells.numbers, np.nan)
     status = np.where(cells.kinds == BLANK, EMPTY, UNREADABLE).astype(np.uint8)
-    marked = np.zeros(len(cells), bool) if cells.percent is None else cells.percent.copy()
     currencies: tuple[str, ...] = ()
     rows = np.flatnonzero(cells.kinds == TEXT)
     if len(rows):

@@ -39,6 +39,11 @@ class Loans:
     watched: NDArray[np.bool_]
     stage: Indices
 
+    @property
+    def in_arrears(self) -> NDArray[np.bool_]:
+        """Past due for so long that IFRS 9 presumes a default."""
+        return self.days_past_due >= 90
+
 
 def read_loans(job: Job) -> Loans:
     table = job.table("portfolio")
@@ -64,13 +69,17 @@ def read_loans(job: Job) -> Loans:
     )  # fmt: skip
 
 
+def _term_column(table: Table) -> str:
+    dates = date_column(table)
+    return "term_months" if table.has("term_months") else dates.header if dates else "maturity"
+
+
 def _years(job: Job, table: Table) -> Floats:
     months = numbers(table, "term_months")
     years = months / 12
     if np.isnan(months).any():
         years = np.where(np.isnan(months), loan_maturities(job, table), years)
-    dates = date_column(table)
-    column = "term_months" if table.has("term_months") else dates.header if dates else "maturity"
+    column = _term_column(table)
     fix = "Fill in term_months, or maturity in years, or give dates and the setting valuation_date."
     if np.isnan(years).any():
         report_missing(job, table, np.isnan(years), column, "a remaining term", fix)
@@ -84,12 +93,11 @@ def _years(job: Job, table: Table) -> Floats:
 def refuse_matured(job: Job, loans: Loans, defaulted: NDArray[np.bool_]) -> None:
     """A loan in default has lost its term's meaning, and one that is repaid loses nothing."""
     table, schedules = job.table("portfolio"), loans.schedules
-    overdue = defaulted | (loans.days_past_due >= 90) | (loans.stage == 3)
-    dates = date_column(table)
+    overdue = defaulted | loans.in_arrears | (loans.stage == 3)
     report(
         job.problems, table,
         np.flatnonzero((schedules.years <= 0) & (schedules.exposure > 0) & ~overdue),
-        "term_months" if table.has("term_months") else dates.header if dates else "maturity",
+        _term_column(table),
         lambda row: f"The loan {quoted(loans.ids[row])} has matured, but is still owed.",
         "Remove it if it is repaid. Otherwise give the term in which you expect it to be.",
     )  # fmt: skip

@@ -62,7 +62,7 @@ class Provision:
         met: list[NDArray[np.bool_]] = [
             loans.stage > 0,
             self.outlook.defaulted,
-            loans.days_past_due >= 90,
+            loans.in_arrears,
             loans.days_past_due > 30,
             loans.watched,
             risen & (low is not None) & ~exceeds(year_pd, low or 0.0),

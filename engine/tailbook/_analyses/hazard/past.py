@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from tailbook._analyses.hazard.rivals import FULL, NAMES, NO_CLUSTER_SHOCKS, NO_
 from tailbook._arrays import Floats, Indices
 from tailbook._framework.charts import Chart
 from tailbook._framework.job import Job, Outcome
+from tailbook._framework.later import Later, LaterItems, LaterList
 from tailbook._hazard.estimation import Fit
 from tailbook._hazard.forecast import Forecast, index_of_rows, shock_law
 from tailbook._hazard.model import Model
@@ -64,6 +66,22 @@ def describe_past(
     job: Job, fit: Fit, models: Mapping[str, Model], history: History, stakes: Stakes | None,
     frequency: str | None,
 ) -> Outcome:  # fmt: skip
+    table = Later(partial(_percentiles, job, fit, models, history, stakes, frequency))
+
+    def charts() -> list[Chart]:
+        shown = [NAMES[key] for key in (FULL, NO_CLUSTER_SHOCKS, NO_SHOCKS) if key in models]
+        found = [_chart(table(), shown, "default rate", "actual_default_rate", "default_rate")]
+        if "var_share" in table():
+            found.append(_chart(table(), shown, "loss rate", "actual_loss_share", "var_share"))
+        return found
+
+    return Outcome([], LaterItems[pd.DataFrame]({"past_percentiles": table}), LaterList(charts))
+
+
+def _percentiles(
+    job: Job, fit: Fit, models: Mapping[str, Model], history: History, stakes: Stakes | None,
+    frequency: str | None,
+) -> pd.DataFrame:  # fmt: skip
     """Each period's own obligors, under the estimates from the whole history."""
     records = []
     for key, model in models.items():
@@ -85,12 +103,7 @@ def describe_past(
                 own = Stakes(weight * stakes.ead[source], stakes.lgd[source])
                 record |= _losses(job, forecast, own, at_risk, defaults)
             records.append(pd.DataFrame(record))
-    table = pd.concat(records, ignore_index=True)
-    shown = [NAMES[key] for key in (FULL, NO_CLUSTER_SHOCKS, NO_SHOCKS) if key in models]
-    charts = [_chart(table, shown, "default rate", "actual_default_rate", "default_rate")]
-    if "var_share" in table:
-        charts.append(_chart(table, shown, "loss rate", "actual_loss_share", "var_share"))
-    return Outcome([], {"past_percentiles": table}, charts)
+    return pd.concat(records, ignore_index=True)
 
 
 def _forecasts(model: Model, history: History, fit: Fit) -> Iterator[tuple[int, Indices, Forecast]]:

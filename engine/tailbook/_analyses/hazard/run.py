@@ -1,5 +1,6 @@
 """Fit or load a hazard model, back-test it, and score a book."""
 
+from collections import ChainMap
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,11 +26,13 @@ from tailbook._analyses.hazard.todays_book import todays_book
 from tailbook._analyses.hazard.verdicts import judge_history, judge_tape
 from tailbook._arrays import Indices
 from tailbook._framework.job import Job, Outcome
-from tailbook._hazard.estimation import Request, fit
+from tailbook._framework.later import LaterList
+from tailbook._hazard.estimation import fit
 from tailbook._hazard.forecast import Forecast, forecast, starting_at
 from tailbook._hazard.formula import Formula
 from tailbook._hazard.grammar import parse
 from tailbook._hazard.model import Model, asset_correlations
+from tailbook._hazard.request import Request
 from tailbook._hazard.rows import Category, History
 from tailbook._hazard.shocks import Kind
 from tailbook._inputs.history.periods import period_numbers, read_periods
@@ -241,9 +244,8 @@ def run(job: Job, plan: Plan) -> Outcome:
         note_no_losses(job)
     return Outcome(
         [measure for part in parts for measure in part.summary],
-        {"saved_model": saved.save(model)}
-        | {n: t for part in parts for n, t in part.tables.items()},
-        [chart for part in parts for chart in part.charts],
+        ChainMap(*(part.tables for part in reversed(parts)), {"saved_model": saved.save(model)}),
+        LaterList(lambda: [chart for part in parts for chart in part.charts]),
         parts[-1].losses,
         HazardModel(current, history),
     )
