@@ -108,7 +108,9 @@ def test_the_hazard_sums_do_not_depend_on_where_their_scratch_lies(link):
         rows[0], rows[1], rows[3] = index, np.exp(index), 1.0
         chunks, shocks = np.array([[0, size, 0, 0]], np.intp), np.array([[-0.3, 0.0, 0.4]])
         out = np.zeros((1, 3, 11))
-        hazard_kernels.add_sums(chunks, link, x, rows, shocks, out, work.reshape(4, -1))
+        hazard_kernels.add_sums(
+            chunks, link, x, rows, shocks, out, work.reshape(hazard_kernels.WORK)
+        )
         found.add(out.tobytes())
     assert len(found) == 1
 
