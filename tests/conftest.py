@@ -4,6 +4,7 @@ With TAILBOOK_REQUIRE_ALL=1, whatever would be skipped fails. With TAILBOOK_REQU
 only the tests that need ../shared may be skipped.
 """
 
+import gc
 import json
 import os
 import shutil
@@ -60,6 +61,12 @@ def pytest_collection_modifyitems(config, items):
         return next((k for k, start in enumerate(FIRST) if path.startswith(start)), len(FIRST))
 
     items.sort(key=turn)
+
+
+def pytest_collection_finish():
+    """Spare the collector the modules and the tests, which it would search again and again."""
+    gc.freeze()
+    gc.set_threshold(30_000)
 
 
 def failed_if_required(report):

@@ -92,7 +92,7 @@ def add_moments(
     moments: Floats,
 ) -> None:
     """Add a block's conditional mean losses (period × trial) to ``expected``, and its sums to
-    ``moments`` (obligor × period × moment)."""
+    ``moments`` (obligor × period × moment), unless that is empty."""
     widest_vectors()
     size, pd, own = len(weight), work[_PD], work[_OWN]
     severity, so_far = work[_SEVERITY], work[_SUM]
@@ -101,12 +101,14 @@ def add_moments(
     for i in range(len(obligors.intercept)):
         for t in range(len(expected)):
             _period_pds(i, t, size, link, obligors, scale, factors, work)
-            loss, row, sums = obligors.loss[i, t], expected[t], moments[i, t]
+            loss, row = obligors.loss[i, t], expected[t]
             for r in range(size):
-                rate = pd[r] * severity[r]
-                row[r] += loss * rate
-                so_far[r] = rate + (so_far[r] if t else 0.0)
+                row[r] += loss * (pd[r] * severity[r])
+            if len(moments) == 0:
+                continue
+            sums = moments[i, t]
             for r in range(size):
+                so_far[r] = pd[r] * severity[r] + (so_far[r] if t else 0.0)
                 net[r], squares[r] = weight[r] * pd[r], so_far[r] * so_far[r]
             plain, survivors = sum_of(net), dot(weight, own)
             sums[PD] += plain

@@ -41,27 +41,45 @@ def pd_budget(book: PackedBook, trials: int) -> float:
     return min(max(trials, 100_000), 500_000) * max(1000, 0.02 * book.pd.size)
 
 
-def fine_grained(
-    book: PackedBook, sampler: Sampler, trials: Trials, periods: int, workers: Workers
-) -> FineGrained:
-    """The limit and the obligors' moments over the first ``periods`` periods."""
-    pools, pool, ratio, swing = _pool(book)
+def limit_alone(book: PackedBook, sampler: Sampler, trials: Trials, workers: Workers) -> Floats:
+    """The same limit as that of ``fine_grained`` over all periods, in half the time."""
+    return _integrate(book, _pool(book)[0], sampler, trials, len(book.models), workers, False)[0]
+
+
+def _integrate(
+    book: PackedBook,
+    pools: Obligors,
+    sampler: Sampler,
+    trials: Trials,
+    periods: int,
+    workers: Workers,
+    with_moments: bool,
+) -> tuple[Floats, Floats]:
     count = len(trials.weight)
     # Without own risk, stratified trials settle the limit's tail with far fewer of them.
     budget = pd_budget(book, count) * (0.3 if len(sampler.mixture.share) > 1 else 2.0)
     used = min(count, max(_FEWEST_TRIALS, int(budget / pools.loss.size)))
     weight = trials.weight[:used] / trials.weight[:used].sum()
     total = trials.loss[periods - 1, :used]
-    shared = (sampler, pools, weight, total - (weight * total).sum(), periods)
+    shape = (len(pools.loss) * with_moments, periods, kernels.MOMENTS)
+    shared = (sampler, pools, weight, total - (weight * total).sum(), shape)
     step = BLOCK * int(np.clip(_TASK_PDS // (BLOCK * pools.loss.size), 1, 64))
     tasks = [range(first, min(first + step, used)) for first in range(0, used, step)]
     limit = np.empty((periods, used))
-    moments = np.zeros((len(pools.loss), periods, kernels.MOMENTS))
+    moments = np.zeros(shape)
     answers = workers.map("Fine-grained limit", _moments, shared, tasks)
     for (expected, part), task in zip(answers, tasks, strict=True):
         limit[:, task.start : task.stop] = np.cumsum(expected, axis=0)
         moments += part
+    return limit, moments
 
+
+def fine_grained(
+    book: PackedBook, sampler: Sampler, trials: Trials, periods: int, workers: Workers
+) -> FineGrained:
+    """The limit and the obligors' moments over the first ``periods`` periods."""
+    pools, pool, ratio, swing = _pool(book)
+    limit, moments = _integrate(book, pools, sampler, trials, periods, workers, True)
     loss, ratio, swing = (x[:, :periods] for x in (book.obligors.loss, ratio, swing))
 
     def share(part: int, whole: int) -> Floats:
@@ -82,10 +100,10 @@ def fine_grained(
 
 
 def _moments(
-    shared: tuple[Sampler, Obligors, Floats, Floats, int], task: range
+    shared: tuple[Sampler, Obligors, Floats, Floats, tuple[int, int, int]], task: range
 ) -> tuple[Floats, Floats]:
-    sampler, pools, weight, deviation, periods = shared
-    moments = np.zeros((len(pools.loss), periods, kernels.MOMENTS))
+    sampler, pools, weight, deviation, shape = shared
+    moments, periods = np.zeros(shape), shape[1]
     work, parts, draws = kernels.new_work(), [], None
     for first in task[::BLOCK]:
         end = min(first + BLOCK, task.stop)

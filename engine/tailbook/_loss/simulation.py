@@ -10,7 +10,7 @@ import numpy as np
 from tailbook._arrays import Floats
 from tailbook._loss.contributions import Contributions, allocate
 from tailbook._loss.distribution import Distribution, Estimate
-from tailbook._loss.fine_grained import FineGrained, fine_grained
+from tailbook._loss.fine_grained import FineGrained, fine_grained, limit_alone
 from tailbook._loss.importance import importance_mixture
 from tailbook._loss.model import DefaultModel, Exposures
 from tailbook._loss.packing import LARGE_NAMES, PackedBook, pack
@@ -115,7 +115,10 @@ class Simulation:
 
     def limit_by_trial(self, period: int = -1) -> Floats:
         """That loss in each of the leading trials."""
-        return self._fine_grained(-1).limit[period]
+        if len(self.book.models) > 1:  # the moments are needed too, for the expected losses
+            return self._fine_grained(-1).limit[period]
+        arguments = (self.book, self.sampler, self.sample, self.workers)
+        return self._keep("alone", period, lambda: limit_alone(*arguments))[period]
 
     def law_of(self, values: Floats) -> Distribution:
         """The distribution of any quantity that is known for each of the leading trials."""
@@ -201,7 +204,7 @@ def in_rounds(sampling: Sampling, extend: Callable[[Finished | None, int], Finis
         if not sampling.precision or reached <= sampling.precision or count == most:
             _add_notes(run, sampling, reached)
             return run
-        growth = np.clip(1.1 * (reached / sampling.precision) ** 2, 1.2, 4.0)
+        growth = np.clip((reached / sampling.precision) ** 2, 1.2, 2.0)
         count = min(int(np.ceil(count * growth / 1024)) * 1024, most)
         run = extend(run, count)
 
