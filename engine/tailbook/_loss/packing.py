@@ -181,7 +181,10 @@ def _arrange(
     size = np.where((pd > 0).any(axis=1) & (pd[:, 0] < 1), loss.max(axis=1), 0.0)[order]
     large = np.flatnonzero(size > np.sort(size)[max(count - large_names - 1, 0)])
     rest = np.delete(order, large)
-    cuts = len(large) + _cut(group[rest], bad_year[rest], first.dense)
+    width = LARGEST_DENSE_BUCKET
+    if large_names:  # a small book may be twisted, which wastes less under tight bounds
+        width = min(max(count // 16, 16), width)
+    cuts = len(large) + _cut(group[rest], bad_year[rest], width if first.dense else None)
     return Layout(np.r_[order[large], rest], np.r_[np.arange(len(large)), cuts])
 
 
@@ -202,15 +205,18 @@ def _sorted_by(keys: Sequence[NDArray[np.number]]) -> Indices:
     return np.sort(number * count + np.arange(count)) % count
 
 
-def _cut(group: NDArray[np.number], hazard: Floats, dense: bool) -> Indices:
-    """Close a bucket once its wasted candidates would cost more than opening another."""
+def _cut(group: NDArray[np.number], hazard: Floats, width: int | None) -> Indices:
+    """Close a bucket once its wasted candidates would cost more than opening another.
+
+    With dense loadings the waste is not known beforehand, and buckets have a set ``width``.
+    """
     ends = np.r_[np.flatnonzero(np.diff(group)) + 1, len(group)]
     cuts, sizes = [0], np.arange(1.0, LARGEST_BUCKET + 1)
     for end in ends.tolist():
         while (start := cuts[-1]) < end:
             run = hazard[start : min(end, start + LARGEST_BUCKET)]
             fits = int(np.count_nonzero(run * sizes[: len(run)] <= 1.0 + 1.04 * run.cumsum()))
-            cuts.append(start + (min(len(run), LARGEST_DENSE_BUCKET) if dense else fits))
+            cuts.append(start + (min(len(run), width) if width else fits))
     return np.array(cuts, np.int64)
 
 
