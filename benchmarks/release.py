@@ -2,7 +2,7 @@
 
 python -m benchmarks.release [first] [stress] [firms] [million]
 
-Where today's errors of ES are the larger, today's command runs again with enough trials to match.
+Where the errors of ES differ by a tenth, today's command runs again with trials to match.
 """
 
 from __future__ import annotations
@@ -64,7 +64,7 @@ def _at_equal_error(old: Version, new: Version, arguments: Arguments, trials: in
     then, target = old.simulate(arguments, trials)
     now, error = new.simulate(arguments, trials)
     print(f"  {trials:,} trials: {then:.1f} s for {target:.3%}; now {now:.1f} s for {error:.3%}")
-    if error > 1.1 * target:
+    if not 0.9 < error / target < 1.1:
         trials = round(trials * (error / target) ** 2)
         now, error = new.simulate(arguments, trials)
         print(f"  {trials:,} trials: now {now:.1f} s for {error:.3%}")

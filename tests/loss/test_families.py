@@ -88,3 +88,11 @@ def test_one_obligor_is_drawn_again_as_it_was():
     own = own_losses(run, obligor, trials)
     assert own.any()
     assert np.array_equal(own, [run.replay(trial)[0, obligor] for trial in trials])
+
+
+@pytest.mark.parametrize("method", ["auto", "importance", "plain"])
+def test_contributions_are_the_same_when_the_book_is_replayed_in_parts(method, monkeypatch):
+    run = simulate(*book(), Sampling(2048, method=method))
+    whole = run.contributions(0.99)
+    monkeypatch.setattr("tailbook._loss.contributions._MOST_REPLAYED", 200)
+    assert np.array_equal(run.contributions(0.99).es, whole.es)

@@ -126,6 +126,7 @@ def add_moments(
 def add_tail_shares(
     link: LinkTable,
     obligors: Obligors,
+    start: int,
     scale: Floats,
     factors: Floats,
     weight: Floats,
@@ -140,8 +141,9 @@ def add_tail_shares(
 ) -> None:
     """Add E[L_i] over the tail, near VaR and on the tail's rim, given all but i's own fate.
 
-    Trials come in falling order of their ``total`` loss, and obligor i matters in the first
-    ``reach[i]``. ``defaults`` holds (trial, obligor) in order of obligor. ``severity`` is a draw of
+    Trials come in falling order of their ``total`` loss, and obligor ``start + k`` matters in the
+    first ``reach[k]``. ``defaults`` holds their (trial, obligor) in order of obligor.
+    ``severity`` is a draw of
     each loss at default. The rows of ``edges`` hold the ends of a tail's lowest atom and the part
     of it that counts, for the tail itself, a wider and a narrower one; then the window near VaR.
     """
@@ -150,12 +152,12 @@ def add_tail_shares(
     for r in range(len(total)):
         others[r] = total[r]
     event = 0
-    for i in range(len(severity)):
+    for i in range(start, start + len(reach)):
         first = event
         while event < len(amounts) and defaults[event, 1] == i:
             others[defaults[event, 0]] -= amounts[event]
             event += 1
-        size, mean, drawn, alike = reach[i], obligors.loss[i], severity[i], False
+        size, mean, drawn, alike = reach[i - start], obligors.loss[i], severity[i], False
         for t in range(periods if size else 0):
             _period_pds(i, t, size, link, obligors, scale, factors, work)
             for r in range(size):

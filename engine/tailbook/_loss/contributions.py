@@ -7,13 +7,14 @@ default, given the factors and everybody else's losses, so every tail trial info
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tailbook._arrays import Floats
 from tailbook._loss import conditional_kernels, variates
-from tailbook._loss.arrays import BLOCK, REPLICATES
+from tailbook._loss.arrays import BLOCK, REPLICATES, Events
 from tailbook._loss.distribution import Distribution
 from tailbook._loss.fine_grained import pd_budget
 from tailbook._loss.links import link_table
@@ -27,7 +28,7 @@ Edge = tuple[float, float, float]
 _WINDOW_MASS = 0.5  # of the tail's probability
 _FEWEST_TAIL_TRIALS = 1024
 _MOST_IN_DOUBLE = 200_000  # obligors; above it, the sums by replicate would take too much memory
-_MOST_REPLAYED = 2_000_000  # defaults that a thread holds at a time
+_MOST_REPLAYED = 16_384  # obligors, whose defaults in a block of trials a thread holds at a time
 
 
 @dataclass(frozen=True)
@@ -238,32 +239,36 @@ def _trials_that_matter(
 
 
 def _shares(tail: _Tail, task: tuple[Indices, Floats, Floats, NDArray[np.int32]]) -> Floats:
-    sampler, obligors = tail.sampler, tail.sampler.obligors
+    sampler, obligors, start = tail.sampler, tail.sampler.obligors, tail.sampler.buckets.start
     shares, work = np.zeros((len(tail.most), 3)), conditional_kernels.new_work()
     severity = obligors.loss[:, : tail.periods].copy()
-    width = int(np.clip(_MOST_REPLAYED // task[3].max(initial=1), 1, BLOCK))
-    for first in range(0, len(task[0]), width):
-        part = slice(first, first + width)
+    cuts = np.unique([*np.searchsorted(start, range(0, start[-1], _MOST_REPLAYED)), len(start) - 1])
+    for first in range(0, len(task[0]), BLOCK):
+        part = slice(first, first + BLOCK)
         block, weight, total, defaults = task[0][part], task[1][part], task[2][part], task[3][part]
-        draws, events = sampler.systematic(block), sampler.replay(block, int(defaults.sum()))
-        within = np.flatnonzero(events.where[:, 2] < tail.periods)
-        who = events.where[within, 1].astype(np.min_scalar_type(len(severity)))
-        within = within[np.argsort(who, kind="stable")]  # a radix sort, for up to 16 bits
+        draws, left = sampler.systematic(block), int(defaults.sum())
         if len(obligors.beta):
             variates.draw_severities(draws.stream[block.argmin()], obligors, severity)
-        conditional_kernels.add_tail_shares(
-            link_table(sampler.link),
-            obligors,
-            draws.scale,
-            draws.factors,
-            weight,
-            total,
-            events.where[within],
-            events.amount[within],
-            severity,
-            np.searchsorted(-total, tail.most - tail.lowest, side="right"),
-            tail.edges,
-            work,
-            shares,
-        )
+        for buckets in pairwise(cuts.tolist()):
+            low, high = start[buckets[0]], start[buckets[1]]
+            events = sampler.of_buckets(*buckets).replay(
+                block, min(left, (high - low) * len(block))
+            )
+            left -= len(events.amount)
+            conditional_kernels.add_tail_shares(
+                link_table(sampler.link), obligors, low, draws.scale, draws.factors, weight, total,
+                *_by_obligor(events, low, tail.periods), severity,
+                np.searchsorted(-total, tail.most[low:high] - tail.lowest, side="right"),
+                tail.edges, work, shares,
+            )  # fmt: skip
+        if left:
+            raise RuntimeError("A replayed trial differs from the original.")
     return shares
+
+
+def _by_obligor(events: Events, first: int, periods: int) -> tuple[Indices, Floats]:
+    """The defaults of the leading periods, in the order of obligors that start at ``first``."""
+    within = np.flatnonzero(events.where[:, 2] < periods)
+    who = (events.where[within, 1] - first).astype(np.uint16)  # which NumPy sorts by radix
+    within = within[np.argsort(who, kind="stable")]
+    return events.where.take(within, axis=0), events.amount[within]

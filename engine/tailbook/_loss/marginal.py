@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from tailbook._arrays import Floats
-from tailbook._loss.arrays import BLOCK, LOSS, REPLICATES, Buckets
+from tailbook._loss.arrays import BLOCK, LOSS, REPLICATES
 from tailbook._loss.links import probability
 from tailbook._loss.model import DefaultModel
 from tailbook._loss.packing import Indices
@@ -90,14 +90,8 @@ def own_losses(run: Simulation, obligor: int, trials: Indices) -> Floats:
     terms, beta = sampler.obligors.terms.copy(), np.zeros_like(sampler.obligors.beta)
     terms[:, LOSS] *= np.arange(len(layout.order)) == at
     beta[at : at + 1] = sampler.obligors.beta[at : at + 1]
-    one = slice(bucket, bucket + 1)
-    alone = replace(
-        sampler,
-        obligors=sampler.obligors._replace(terms=terms, beta=beta),
-        buckets=Buckets(layout.start[bucket : bucket + 2], sampler.buckets.bounds[one]),
-        mixture=sampler.mixture._replace(bucket_twist=sampler.mixture.bucket_twist[:, one].copy()),
-    )
-    return alone.with_ratios(trials)[0][-1]
+    alone = replace(sampler, obligors=sampler.obligors._replace(terms=terms, beta=beta))
+    return alone.of_buckets(bucket, bucket + 1).with_ratios(trials)[0][-1]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -102,7 +102,8 @@ class Sampler:
             family = numbers // GENERATION * REPLICATES + numbers % REPLICATES
             order, work = np.argsort(family, kind="stable"), new_record(FAMILY_SCRATCH)
             run_families(seed, numbers[order], *model, draws, work, *out, index_steps(self.link))
-            events.where[:, 0], back = order[events.where[:, 0]], np.argsort(order)
+            positions, back = events.where[: events.recorded[0], 0], np.argsort(order)
+            positions[:] = order[positions]
         else:
             run_trials(seed, numbers, *model, draws, new_record(SCRATCH), *out)
         loss, defaults = (
@@ -110,12 +111,18 @@ class Sampler:
         )
         return loss, defaults.astype(np.int32), np.exp(np.minimum(log_ratio[:, back], 300.0))
 
-    def replay(self, trials: Indices, defaults: int) -> Events:
-        """Every default of these trials, which are known to hold ``defaults`` of them."""
-        events = _room_for(defaults)
-        if self.with_ratios(trials, events)[1][-1].sum() != defaults:
+    def replay(self, trials: Indices, most: int) -> Events:
+        """Every default of these trials, which are known to hold at ``most`` so many."""
+        events = _room_for(most)
+        if (found := int(self.with_ratios(trials, events)[1][-1].sum())) > most:
             raise RuntimeError("A replayed trial differs from the original.")
-        return events
+        return events._replace(where=events.where[:found], amount=events.amount[:found])
+
+    def of_buckets(self, first: int, end: int) -> Sampler:
+        """The same trials for these buckets alone. Its weights mean nothing."""
+        buckets = Buckets(self.buckets.start[first : end + 1], self.buckets.bounds[first:end])
+        twists = self.mixture.bucket_twist[:, first:end].copy()
+        return replace(self, buckets=buckets, mixture=self.mixture._replace(bucket_twist=twists))
 
     def systematic(self, trials: Indices, out: Draws | None = None) -> Draws:
         """The factors of at most one block of trials. They overwrite those in ``out``."""
@@ -128,4 +135,4 @@ class Sampler:
 
 
 def _room_for(defaults: int) -> Events:
-    return Events(np.zeros((defaults, 3), np.int64), np.zeros(defaults), np.zeros(1, np.int64))
+    return Events(np.empty((defaults, 3), np.int64), np.empty(defaults), np.zeros(1, np.int64))
