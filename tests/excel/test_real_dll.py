@@ -74,7 +74,8 @@ def test_a_simulation_gives_pythons_numbers_and_keeps_its_text(excel):
     shown = excel.enter("K1", "TB_TABLE", excel["H1"], "contributions", "obligor, es_contribution")
     names, amounts = map(list, zip(*shown[1:], strict=True))
     assert names == expected.contributions["obligor"].tolist()
-    assert amounts == expected.contributions["es_contribution"].tolist()
+    # The server works on a thread of its own, where SciPy for Windows rounds the last bit otherwise.
+    assert amounts == pytest.approx(expected.contributions["es_contribution"].tolist(), rel=1e-14)
 
 
 def test_each_kind_of_cell_crosses_com(excel):

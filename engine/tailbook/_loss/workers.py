@@ -43,12 +43,6 @@ class Workers:
     ) -> Iterator[Answer]:
         """Only a few tasks are under way at a time, so memory stays flat and a stop is quick."""
         self.progress(stage, 0, len(tasks))
-        if self.scheduler is None and min(self.threads, len(tasks)) == 1:
-            for done, task in enumerate(tasks, 1):
-                answer = function(shared, task)
-                self.progress(stage, done, len(tasks))
-                yield answer
-            return
         with self._submitter(function, shared) as (submit, width):
             waiting = deque(submit(task) for task in tasks[:width])
             try:
@@ -67,6 +61,7 @@ class Workers:
         self, function: Callable[[Shared, Task], Answer], shared: Shared
     ) -> Iterator[tuple[Callable[[Task], Any], int]]:
         if self.scheduler is None:
+            # A pool even for one thread: on Windows, SciPy rounds differently on the main thread.
             with ThreadPoolExecutor(self.threads) as pool:
                 yield lambda task: pool.submit(function, shared, task), 3 * self.threads
             return
