@@ -74,7 +74,7 @@ def test_a_simulation_gives_pythons_numbers_and_keeps_its_text(excel):
     shown = excel.enter("K1", "TB_TABLE", excel["H1"], "contributions", "obligor, es_contribution")
     names, amounts = map(list, zip(*shown[1:], strict=True))
     assert names == expected.contributions["obligor"].tolist()
-    # The server works on a thread of its own, where SciPy for Windows rounds the last bit otherwise.
+    # The server has a thread of its own, where SciPy for Windows rounds differently.
     assert amounts == pytest.approx(expected.contributions["es_contribution"].tolist(), rel=1e-14)
 
 

@@ -45,7 +45,7 @@ def read_outcomes(job: Job) -> Outcomes:
     if not (table.has("pd") or table.has("rating")):
         _lacks(table, "pd", "Add it, or name it with the setting columns, as in pd=Your header.")
     defaults, at_risk = _counts(job, table)
-    pds, unrated = loan_pds(job, table)
+    pds, unrated = loan_pds(job, table, "row")
     periods = _periods(job, table)
     job.problems.raise_if_any()
 

@@ -17,25 +17,28 @@ _HIGHEST_LIKELY_MEDIAN = 0.15
 _LOWEST_LIKELY_WORST_GRADE = 0.01
 
 
-def loan_pds(job: Job, table: Table) -> tuple[Floats, NDArray[np.bool_]]:
-    """The PDs, and the loans that are unrated. A PD is missing for those, and after a fault."""
+def loan_pds(job: Job, table: Table, noun: str = "loan") -> tuple[Floats, NDArray[np.bool_]]:
+    """The PDs, and the loans that are unrated. A PD is missing for those, and after a fault.
+
+    Messages call a row by the ``noun``.
+    """
     pds, ratings = numbers(table, "pd"), labels(table, "rating")
     scale = job.optional("ratings")
     has_pd, rated = ~np.isnan(pds), ratings.codes >= 0
     if scale is not None and (has_pd & rated).any():
         job.note(
-            f"Both a PD and a rating are given for {count(int((has_pd & rated).sum()), 'loan')}. "
+            f"Both a PD and a rating are given for {count(int((has_pd & rated).sum()), noun)}. "
             "The PD is used."
         )
     _warn_of_per_cent(job, table, pds[has_pd])
     needed = Labels(ratings.names, np.where(has_pd, -1, ratings.codes))
     grades = {} if scale is None else _read_scale(job, scale)
     by_grade, unrated, unknown = _grade_pds(job, needed, grades)
-    _report_unknown(job, table, needed, unknown, scale)
+    _report_unknown(job, table, needed, unknown, scale, noun)
 
     from_rating = by_grade[needed.codes]
     if (found := int((~np.isnan(from_rating)).sum())) > 0:
-        job.note(f"The rating sets the PD of {count(found, 'loan')}.")
+        job.note(f"The rating sets the PD of {count(found, noun)}.")
     return np.where(has_pd, pds, from_rating), ~has_pd & np.isin(needed.codes, unrated)
 
 
@@ -102,7 +105,7 @@ def _grade_pds(
 
 
 def _report_unknown(
-    job: Job, table: Table, ratings: Labels, unknown: list[int], scale: Table | None
+    job: Job, table: Table, ratings: Labels, unknown: list[int], scale: Table | None, noun: str
 ) -> None:
     first = ratings.first_rows(np.isin(ratings.codes, unknown))
     if scale is None:
@@ -112,7 +115,7 @@ def _report_unknown(
             list(first)[:1],
             "rating",
             lambda _: (
-                f"No rating scale is given for {count(sum(first.values()), 'loan')} with a rating "
+                f"No rating scale is given for {count(sum(first.values()), noun)} with a rating "
                 "and no PD."
             ),
             "Fill in the Ratings table (--ratings) with the columns rating and pd, or give PDs.",
@@ -124,7 +127,7 @@ def _report_unknown(
         list(first),
         "rating",
         lambda row: (
-            f"The rating {ratings.names[ratings.codes[row]]} ({count(first[row], 'loan')}) is not "
+            f"The rating {ratings.names[ratings.codes[row]]} ({count(first[row], noun)}) is not "
             "in the rating scale."
         ),
         f"Add it to the Ratings table, or use one of {some(labels(scale, 'rating').names, 25)}.",
