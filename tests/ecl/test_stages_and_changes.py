@@ -79,6 +79,10 @@ BOOK = pools([100, 200], [0.01, 0.02], id=["a", "b"])
         ({"scenario": SCENARIO.rename(columns={"z": "gdp"})}, "no column z"),
         ({"portfolio": BOOK.assign(term_months=[12, 0])}, 'row 2.*"b" has matured'),
         ({"portfolio": BOOK.drop(columns="term_months")}, "remaining term"),
+        (
+            {"portfolio": BOOK.drop(columns="term_months").assign(maturity="2031-06-30")},
+            "^[^\n]*maturities are dates. Set valuation_date[^\n]*$",
+        ),
         ({"portfolio": BOOK.assign(repayment="balloon")}, "row 1.*no known way"),
         ({"portfolio": BOOK.assign(undrawn=5)}, "conversion factor"),
         ({"portfolio": BOOK.assign(stage=[1, 4])}, "row 2.*no stage"),

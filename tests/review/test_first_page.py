@@ -1,5 +1,7 @@
 """What the first page tells a committee: its verdicts, its currency and its stress model."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -92,3 +94,11 @@ def test_a_fault_in_a_column_of_the_provision_names_its_cell(tmp_path):
     scenario = pd.DataFrame({"year": [1], "z": [0.0]})
     with pytest.raises(tailbook.InputError, match=r"F31.*no known way"):
         tailbook.review(tmp_path / "book.xlsx", ecl_scenario=scenario, trials=200)
+
+
+def test_one_figure_of_capital_is_not_given_as_a_range():
+    sentences = tailbook.review(BOOK, trials=2048).findings.iloc[:, 1]
+    (capital,) = sentences[sentences.str.startswith("Economic capital")]
+    assert re.match(
+        r"Economic capital is [\d.,]+ (million )?on the book's own correlations\. ", capital
+    )

@@ -21,6 +21,7 @@ from tailbook._framework.declaration import Analysis
 from tailbook._framework.job import Result
 from tailbook._problems import Place
 from tailbook._progress import Progress, silent
+from tailbook._tables.cells import hash_texts
 from tailbook._tables.grid import Grid
 from tailbook._version import __version__
 
@@ -83,7 +84,7 @@ class Recipe:
                 for cells in grid.columns:
                     digest.update(cells.kinds.tobytes() + cells.numbers.tobytes())
                     if cells.text.null_count < len(cells):
-                        digest.update(ascii(cells.text.to_pylist()).encode("ascii"))
+                        hash_texts(digest, cells.text)
         return f"TB:{self.analysis.name}:{digest.hexdigest()[:16]}"
 
     def run(self) -> Result:

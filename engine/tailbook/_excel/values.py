@@ -116,6 +116,8 @@ def as_rows(value: Any) -> Sequence[Sequence[Any]]:
         return [[value]]
     if not any(isinstance(row, list | tuple) for row in value):
         return [value or [None]]
+    if set(map(type, value)) == {tuple} and len(set(map(len, value))) == 1 and value[0]:
+        return value  # as a range comes from COM
     rows = [row if isinstance(row, list | tuple) else [row] for row in value]
     width = max(1, *map(len, rows))
     return [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows]

@@ -76,6 +76,14 @@ def strings(values: Sequence[str | None] | np.ndarray) -> pa.Array:
         return pa.array([v and v.encode("utf-8", "replace").decode() for v in values], STRING)
 
 
+def hash_texts(digest: Any, text: pa.Array) -> None:
+    """Add the texts and their lengths to a hash. A null counts as empty."""
+    text = text.fill_null(EMPTY_TEXT)
+    digest.update(pc.binary_length(text).to_numpy().astype("<i8").tobytes())
+    whole = pa.LargeListArray.from_arrays(pa.array([0, len(text)], pa.int64()), text)
+    digest.update(pc.binary_join(whole, EMPTY_TEXT)[0].as_buffer())
+
+
 def number_text(value: float) -> str:
     """A number as a label: 7.0 is "7"."""
     return str(int(value)) if value.is_integer() and abs(value) < 1e21 else repr(value)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -63,8 +63,11 @@ class Grid:
         rows = list(rows)
         width = max(map(len, rows), default=0)
         check_shape(len(rows), width, Place(source, sheet))
+        if min(map(len, rows), default=0) < width:
+            rows = [[*row, *[None] * (width - len(row))] for row in rows]
+        cells = list(chain.from_iterable(rows))
         return cls(
-            tuple(Cells.from_values(column) for column in zip_longest(*rows)),
+            tuple(Cells.from_values(cells[column::width]) for column in range(width)),
             np.arange(len(rows)) + first_row,
             np.arange(width) + first_column,
             source,

@@ -8,12 +8,10 @@ from typing import Any, cast
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from tailbook._notes import Note
 from tailbook._problems import NOWHERE, Place, Problems, refuse
-from tailbook._tables.cells import BLANK, EMPTY_TEXT, TEXT, arrow_text
+from tailbook._tables.cells import BLANK, TEXT, arrow_text, hash_texts
 from tailbook._tables.columns import DECIMALS, RawColumn, natural_kind, type_column
 from tailbook._tables.grid import Grid
 from tailbook._tables.headers import parts_named, positions_named
@@ -215,7 +213,4 @@ def _update(digest: Any, values: pd.Series) -> None:
     elif values.dtype.kind == "f":
         digest.update(np.nan_to_num(values.to_numpy(), nan=np.inf).astype("<f8").tobytes())
     else:
-        text = arrow_text(values).fill_null(EMPTY_TEXT)
-        digest.update(pc.binary_length(text).to_numpy().astype("<i8").tobytes())
-        whole = pa.LargeListArray.from_arrays(pa.array([0, len(text)], pa.int64()), text)
-        digest.update(pc.binary_join(whole, EMPTY_TEXT)[0].as_buffer())
+        hash_texts(digest, arrow_text(values))

@@ -14,6 +14,7 @@ from tailbook._inputs.book.blanks import report_missing
 from tailbook._inputs.book.commitments import expected_drawings, optional_numbers
 from tailbook._inputs.book.lgds import loan_lgds
 from tailbook._inputs.book.maturities import date_column, loan_maturities
+from tailbook._inputs.book.specs import VALUATION_DATE
 from tailbook._tables.faults import report
 from tailbook._tables.labels import count, label_key, quoted
 from tailbook._tables.table import Table
@@ -81,7 +82,10 @@ def _years(job: Job, table: Table) -> Floats:
         years = np.where(np.isnan(months), loan_maturities(job, table), years)
     column = _term_column(table)
     fix = "Fill in term_months, or maturity in years, or give dates and the setting valuation_date."
-    if np.isnan(years).any():
+    if np.isnan(years).any() and (dates := date_column(table)) and not job.value(VALUATION_DATE):
+        day = "Set valuation_date (--valuation-date) to the day from which they count."
+        job.problems.add("The maturities are dates.", day, dates.place())
+    elif np.isnan(years).any():
         report_missing(job, table, np.isnan(years), column, "a remaining term", fix)
     report(
         job.problems, table, np.flatnonzero(years > LONGEST_TERM), column,
@@ -110,7 +114,8 @@ def _repayments(job: Job, table: Table) -> Indices:
     report(
         job.problems, table, list(found.first_rows(kinds < 0)), "repayment",
         lambda row: f"{quoted(found.names[found.codes[row]])} is no known way to repay.",
-        f"Choose from {', '.join(REPAYMENTS)}.",
+        f"Choose from {', '.join(REPAYMENTS)}. An amortising loan is linear if it repays equal "
+        "principal, and an annuity if it pays equal instalments.",
     )  # fmt: skip
     if (blank := int((found.codes < 0).sum())) > 0:
         job.note(f"With no repayment given, {count(blank, 'loan')} count as bullet loans.")

@@ -141,10 +141,9 @@ def _bad_year(var: Result, hazard: Result | None, money: Money) -> str:
 def _capital(compare: Result, hazard: Result | None, capitals: pd.DataFrame, money: Money) -> str:
     each = capitals.set_index("basis")["economic_capital"]
     cases = [f"{money(x)} {basis[0].lower()}{basis[1:]}" for basis, x in each.items()]
-    text = (
-        f"Economic capital is {from_to([money(each.min()), money(each.max())])}: "
-        f"{', '.join(cases)}."
-    )
+    low, high = money(each.min()), money(each.max())
+    span = cases[0] if low == high else f"{from_to([low, high])}: {', '.join(cases)}"
+    text = f"Economic capital is {span}."
     if hazard and "uncertainty" not in hazard.tables:
         text += " That leaves out estimation uncertainty: set parameter_uncertainty."
     text += f" The regulator's formula asks for {money(figure(compare, 'irb_capital'))}."

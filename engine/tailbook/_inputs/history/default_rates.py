@@ -132,7 +132,10 @@ def rates_in(job: Job, table: Table, keep: Rows, taken: set[str]) -> tuple[str, 
     elif name is None:
         others = [extra for extra in table.extras if extra not in taken]
         if len(others) != 1:
-            fix = f"Name it in the setting rate (--rate): one of {_headers(table)}."
+            fix = (
+                f"Name it in the setting rate (--rate): one of {_headers(table)}. For counts, set "
+                "columns to defaults=Your header, obligors=Your header."
+            )
             refuse("It is not clear which column holds the default rates.", fix, table.place())
         name = others[0]
         job.note(f"The column {quoted(name)} is taken to hold the default rates.")
