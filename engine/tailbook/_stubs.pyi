@@ -2781,7 +2781,7 @@ class _EclResult(_DeclaredResult):
 
     @property
     def stages(self) -> DataFrame:
-        """The allowance and its coverage by stage.
+        """The ECL, before overlays, and its coverage by stage.
 
         Columns: stage, loans, exposure, ecl, ecl_share.
         """
@@ -2802,7 +2802,7 @@ class _EclResult(_DeclaredResult):
 
     @property
     def movement(self) -> DataFrame:
-        """The allowance from the earlier date to today, by stage.
+        """The ECL, before overlays, from the earlier date to today, by stage.
 
         Columns: stage, opening, derecognised, transfers, remeasured, new, closing.
         """
@@ -2823,7 +2823,7 @@ class _EclResult(_DeclaredResult):
 
     @property
     def groups(self) -> DataFrame:
-        """The allowance and its coverage by group and stage.
+        """The ECL and its coverage by group and stage.
 
         Columns: group_by, group, stage, loans, exposure, ecl, ecl_share.
         """
@@ -3453,7 +3453,7 @@ class _ReviewResult(_DeclaredResult):
 
     @property
     def ecl_stages(self) -> DataFrame:
-        """The allowance and its coverage by stage.
+        """The ECL, before overlays, and its coverage by stage.
 
         Columns: stage, loans, exposure, ecl, ecl_share.
         """
@@ -3467,7 +3467,7 @@ class _ReviewResult(_DeclaredResult):
 
     @property
     def ecl_movement(self) -> DataFrame:
-        """The allowance from the earlier date to today, by stage.
+        """The ECL, before overlays, from the earlier date to today, by stage.
 
         Columns: stage, opening, derecognised, transfers, remeasured, new, closing.
         """
@@ -3558,6 +3558,7 @@ def review(
     standard: Literal['ifrs9', 'cecl'] | None = 'ifrs9',
     previous_valuation_date: _Text | None = None,
     risk_free_rate: float | str | None = None,
+    rate_basis: Literal['per-period', 'annualised', 'trailing-year'] | None = None,
     seed: int | None = 1,
     trials: int | None = None,
     threads: int | None = None,
@@ -3723,6 +3724,8 @@ def review(
         The day from which the previous book's maturity dates count.
     risk_free_rate : float
         The rate to which the spreads of Curves are added. Unset: 0.
+    rate_basis : {'per-period', 'annualised', 'trailing-year'}
+        For default rates by quarter or month: what each rate covers.
     seed : int
         Fixes the random numbers: the same seed gives the same result.
     trials : int

@@ -104,6 +104,7 @@ def test_the_report_serves_as_a_matrix_and_an_empty_grade_has_no_estimate(histor
     assert np.isnan(found[1]).all()
     (shading,) = load_workbook(report)["Heat map"].conditional_formatting
     assert str(shading.sqref) == "B6:I12"
+    assert len(load_workbook(report)["Summary"].conditional_formatting) == 7  # a row each
     assert "AA has no estimate" in str(done.tables["verdicts"])
     assert_allclose(read(report).probabilities, np.delete(np.delete(found, 1, 0), 1, 1))
 

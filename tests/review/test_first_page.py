@@ -84,7 +84,7 @@ def test_the_quarters_story_is_that_of_the_single_analyses():
     pd.testing.assert_frame_equal(review.migration_tail, migration.tail)
     assert said(review)["What moved"].count("mainly through PD or rating (+") == 2
     assert amount(ecl.loans["ecl"].sum()) in said(review)["Provision"]
-    assert f"to {amount(migration.tail['var'][0])}" in said(review)["A bad year"]
+    assert f"{amount(migration.tail['var'][0])} with downgrades" in said(review)["A bad year"]
 
 
 def test_a_fault_in_a_column_of_the_provision_names_its_cell(tmp_path):

@@ -12,7 +12,7 @@ from tailbook._cli.console import complain
 from tailbook._progress import Progress, compile_watchers
 
 QUIET_SECONDS = 2.0
-COMPILING = "Compiling for this computer, which can take a minute. Later runs skip this."
+COMPILING = "Compiling what this run needs, which can take a minute. Later runs reuse it."
 
 
 class _Bar:

@@ -66,7 +66,7 @@ def figures(values: Sequence[Any], unit: str) -> list[str]:
     largest = max((abs(number) for number in numbers), default=0)
     decimals = min(max(3 - math.floor(math.log10(largest)), 0), 8) if largest else 0
     if percent:  # a level of 99.995% must not be shown as 100%
-        near_one = [100 - number for number in numbers if 0 < 100 - number < 1]
+        near_one = [100 - number for number in numbers if 1e-4 <= 100 - number < 1]
         decimals = max([decimals, 2, *(-math.floor(math.log10(gap) + 1e-6) for gap in near_one)])
     elif unit == "number":
         decimals = max(decimals, 2)

@@ -17,7 +17,7 @@ from tailbook._tables.table import Table
 # The codes of the warnings that an input may not mean what it was read as.
 _MISREAD = (
     "doubtful-unit", "doubtful-class", "doubtful-scenario", "doubtful-period", "doubtful-encoding",
-    "diluted", "currencies", "long-maturity", "odd-multiplier", "undiscounted",
+    "diluted", "currencies", "long-maturity", "odd-multiplier", "undiscounted", "much-left-out",
 )  # fmt: skip
 # In a saved model they are one part, with a row for each verdict and these columns.
 PART, _KEPT = "verdicts", ("check", "status", "finding", "action", "origin")
@@ -26,9 +26,10 @@ PART, _KEPT = "verdicts", ("check", "status", "finding", "action", "origin")
 def conclude(analysis: Analysis, job: Job) -> None:
     """Add the verdicts that every analysis gives, and sort them all."""
     misread = [n for n in job.notes if n.severity == "warning" and n.code in _MISREAD]
-    for note in misread:
-        action = "Correct the input, or confirm that it is meant."
-        job.judge(INPUTS, "doubt", _sentence(note.text), action)
+    judged = tuple(v.finding for v in job.verdicts if v.check == INPUTS.name)  # by a review's steps
+    for finding in (_sentence(note.text) for note in misread):
+        if not finding.startswith(judged):
+            job.judge(INPUTS, "doubt", finding, "Correct the input, unless it is meant so.")
     if not misread:
         job.judge(INPUTS, "pass", "No input looks misread.")
     for spec in analysis.tables:

@@ -30,6 +30,7 @@ class Cell:
     format: str = "General"
     align: Align = "left"
     span: int = 1
+    shaded: bool = False  # as a cell of a heat map
 
 
 @dataclass(frozen=True)

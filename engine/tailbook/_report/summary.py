@@ -61,7 +61,7 @@ def summary_page(
     for table in shown:
         rows = [page.line(table.sheet, "section"), page.line(table.help, "caption")]
         for panel in panels[table.name]:
-            rows += _panel_rows(page, panel)
+            rows += _panel_rows(page, panel, table.shaded)
             if table.length > _MOST_ROWS:
                 more = f"The first {_MOST_ROWS} of {table.length:,} rows"
                 rows.append(page.line(f"{more}; all are on sheet {sheets[table.name]}.", "caption"))
@@ -247,13 +247,15 @@ def _spans(panel: Panel, widths: Sequence[float]) -> list[int]:
     return [1] * (len(panel) - 1) + [1 + spare]
 
 
-def _panel_rows(page: Page, panel: Panel) -> list[Row]:
+def _panel_rows(page: Page, panel: Panel, shaded: bool) -> list[Row]:
     # A panel's first column is wide, for the measures' sake, and reads better from the left.
     aligns: list[Align] = ["left" if at == 0 else column.align for at, column in enumerate(panel)]
     parts = list(zip(panel, aligns, _spans(panel, page.widths), strict=True))
     rows = [page.row(*(Cell(c.label, "header", align=a, span=n) for c, a, n in parts))]
     for at in range(min(len(panel[0].values), _MOST_ROWS)):
-        cells = (Cell(c.values[at], "body", c.format.of(c.values[at]), a, n) for c, a, n in parts)
+        cells = (
+            Cell(c.values[at], "body", c.format.of(c.values[at]), a, n, shaded) for c, a, n in parts
+        )
         rows.append(page.row(*cells))
     return rows
 

@@ -52,6 +52,12 @@ def read_loans(job: Job) -> Loans:
     if job.value(STANDARD) == CECL:
         later = np.where(optional_numbers(job, table, "cancellable", "flag") == 1, 0.0, later)
     rate, days = numbers(table, "rate"), np.nan_to_num(numbers(table, "days_past_due"))
+    if not (table.has("days_past_due") or table.has("stage")):
+        job.warn(
+            "no-arrears",
+            "the book has no days_past_due and no stage, so no loan counts as in arrears. If a "
+            "column holds them, set columns to days_past_due=Your header.",
+        )
     if (blank := int(np.isnan(rate).sum())) > 0:
         job.warn(
             "undiscounted", f"with no rate, losses are not discounted for {count(blank, 'loan')}."

@@ -28,7 +28,7 @@ MEASURES = (
 )  # fmt: skip
 
 STAGES = Output(
-    "stages", "By stage", "The allowance and its coverage by stage.",
+    "stages", "By stage", "The ECL, before overlays, and its coverage by stage.",
     (_STAGE, _LOANS, _EXPOSURE, _ECL, _COVERAGE), headline=True,
 )  # fmt: skip
 SCENARIOS = Output(
@@ -46,7 +46,7 @@ SCENARIOS = Output(
     headline=True,
 )  # fmt: skip
 GROUPS = Output(
-    "groups", "By segment", "The allowance and its coverage by group and stage.",
+    "groups", "By segment", "The ECL and its coverage by group and stage.",
     (
         Field("group_by", "Grouped by", "text", "A column of the book."),
         Field("group", "Group", "text"), _STAGE, _LOANS, _EXPOSURE, _ECL, _COVERAGE,
@@ -68,7 +68,7 @@ OVERLAYS = Output(
     (Field("reason", "Reason", "text"), Field("amount", "Amount", "amount")), headline=True,
 )  # fmt: skip
 MOVEMENT = Output(
-    "movement", "Movement", "The allowance from the earlier date to today, by stage.",
+    "movement", "Movement", "The ECL, before overlays, from the earlier date to today, by stage.",
     (
         _STAGE,
         Field("opening", "Opening", "amount"),

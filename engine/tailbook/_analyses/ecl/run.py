@@ -23,6 +23,12 @@ from tailbook._results.loss_tables import amount_measure
 from tailbook._tables.values import Labels, labels
 
 _OF_PDS, _OF_SCENARIOS = ("portfolio", "transitions", "ratings"), ("scenario", "saved_model")
+_NOUNS = {
+    "transitions": "transition matrix",
+    "ratings": "PD curves",
+    "scenario": "scenarios",
+    "saved_model": "model",
+}
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,7 @@ def run(job: Job, plan: Plan) -> Outcome:
         results["movers"] = movement.movers_table(before, today)
         charts.insert(0, changes.waterfall(results["changes"], "ecl", "ECL"))
         job.note("Both dates take today's settings, and their overlays are left out.")
+        _warn_of_restating(job, float(before.ecl.sum()))
     if overlays := job.optional("overlays"):
         results["overlays"] = overlays.frame[["reason", "amount"]].astype({"reason": object})
     if plan.saved is not None:
@@ -101,6 +108,22 @@ def run(job: Job, plan: Plan) -> Outcome:
     )
     found = {name: table for name, table in results.items() if len(table)}
     return Outcome(_summary(today, found), found, charts, state=today)
+
+
+def _warn_of_restating(job: Job, opening: float) -> None:
+    """An input of today's stands in where the earlier date has none of that kind."""
+    borrowed = [
+        noun
+        for name, noun in _NOUNS.items()
+        if job.tables(name) and not job.tables(f"{PREVIOUS}_{name}")
+    ]
+    if borrowed:
+        job.warn(
+            "restated",
+            f"the opening ECL of {opening:,.0f} is worked out with today's "
+            f"{' and '.join(borrowed)}, as the earlier date has none of its own. It can differ "
+            "from the figure reported then, and that difference is not among the causes.",
+        )
 
 
 def _summary(today: Provision, results: dict[str, pd.DataFrame]) -> list[Measure]:

@@ -57,7 +57,10 @@ PORTFOLIO = TableSpec(
             "origination_pd", "fraction",
             "The PD that was expected at the outset for the term that now remains.", most=1,
         ),
-        _optional("days_past_due", "number", "Over 30: stage 2. From 90: stage 3.", "dpd"),
+        _optional(
+            "days_past_due", "number", "Over 30: stage 2. From 90: stage 3.",
+            "dpd", "days in arrears", "arrears days", "days overdue",
+        ),
         _optional("watch_list", "flag", "Yes puts the loan in stage 2.", "watchlist"),
         _optional("cancellable", "flag", "Under CECL, yes leaves the undrawn amount out."),
         _optional("stage", "label", "1, 2 or 3, in place of the rules.", "ifrs9 stage"),

@@ -35,8 +35,14 @@ def read_curves(job: Job, table: Table, names: Sequence[str]) -> list[Curve]:
             table.place(None, "rating"),
         )
     job.problems.raise_if_any()
-    if spreads:
-        job.note(f"The curves' spreads are added to a risk-free rate of {100 * (base or 0):.6g}%.")
+    if spreads and base is None:
+        job.warn(
+            "undiscounted",
+            "the curves' spreads are added to a risk-free rate of 0%, which overstates values and "
+            "losses unless the coupons are spreads too. Set risk_free_rate.",
+        )
+    elif spreads:
+        job.note(f"The curves' spreads are added to a risk-free rate of {100 * base:.6g}%.")
     elif base is not None:
         job.warn("unused", "the setting risk_free_rate is not used, as the curves give rates.")
     years, rates = (np.column_stack(part) for part in zip(*columns, strict=True))

@@ -19,6 +19,7 @@ from tailbook._results.loss_tables import percent
 from tailbook._tables.labels import from_to, some
 
 _MOST_NAMED, _MOST_CHECKS = 3, 6
+_SHRUNK = 0.2  # of the exposure
 
 
 def findings_table(job: Job, done: Mapping[str, Result], capitals: pd.DataFrame) -> pd.DataFrame:
@@ -29,7 +30,7 @@ def findings_table(job: Job, done: Mapping[str, Result], capitals: pd.DataFrame)
         "The book": _book(job, var, done.get("hazard"), money),
         "What moved": _moved(done, money),
         "Provision": "ecl" in done and _provision(done["ecl"], money),
-        "A bad year": _bad_year(var, done.get("hazard"), money) + _migration(done, money),
+        "A bad year": _bad_year(var, done.get("hazard"), _migration(done, money), money),
         "Capital": _capital(done["compare"], done.get("hazard"), capitals, money),
         "Stress test": "stress" in done and _stress(done["stress"], money),
         "What would break us": _reverse(done["reverse"], money),
@@ -111,12 +112,12 @@ def _migration(done: Mapping[str, Result], money: Money) -> str:
     if (run := done.get("migration")) is None:
         return ""
     return (
-        f" By the transition matrix, counting downgrades takes the value at risk from "
-        f"{money(figure(run, 'default_only_var'))} to {money(figure(run, 'var'))}."
+        f" On the transition matrix's PDs instead, it is {money(figure(run, 'default_only_var'))}, "
+        f"and {money(figure(run, 'var'))} with downgrades."
     )
 
 
-def _bad_year(var: Result, hazard: Result | None, money: Money) -> str:
+def _bad_year(var: Result, hazard: Result | None, migration: str, money: Money) -> str:
     text = (
         f"There is a chance of {percent(1 - figure(var, 'level'))} that next year's loss exceeds "
         f"{money(figure(var, 'var'))}, the value at risk."
@@ -126,6 +127,7 @@ def _bad_year(var: Result, hazard: Result | None, money: Money) -> str:
         text += (
             f" Allowing for error in the model's estimates, it is {money(row['with_uncertainty'])}."
         )
+    text += migration
     if "groups" in var.tables and figure(var, "es") > 0:
         groups = var.tables["groups"]
         sectors = groups[groups["group_by"] == "sector"]
@@ -185,6 +187,9 @@ def _stress(stress: Result, money: Money) -> str:
     if (lowest := figure(stress, "lowest_capital_to_rwa")) is not None:
         today = stress.tables["solvency"]["capital_to_rwa"].iloc[0]
         text += f" The capital ratio, {today:.1%} today, is {lowest:.1%} at its lowest."
+        left = stress.tables["losses"].groupby("scenario")["exposure"].last()[worst]
+        if (shrunk := 1 - left / (figure(stress, "exposure") or 1.0)) > _SHRUNK:
+            text += f" It is helped by a book that runs off by {shrunk:.0%}."
     return text
 
 

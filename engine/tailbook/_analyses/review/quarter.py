@@ -8,9 +8,10 @@ from tailbook._analyses.review.specs import ECL, HAZARD, MIGRATION, SATELLITE
 from tailbook._analyses.review.steps import Step, as_input, read_again
 from tailbook._framework.job import Job, Result
 from tailbook._models.protocol import load_model
+from tailbook._tables.labels import count
 from tailbook._tables.table import Table
 
-_NOT_FITTED = dict.fromkeys(("rises_with", "falls_with", "exclude"))
+_NOT_FITTED = dict.fromkeys(("rises_with", "falls_with", "exclude", "rate_basis"))
 
 
 def ecl_step(job: Job, done: Mapping[str, Result]) -> Step | None:
@@ -27,6 +28,18 @@ def ecl_step(job: Job, done: Mapping[str, Result]) -> Step | None:
         if len(models) == 1 and models[0].macro_kind:
             tables["macro"] = job.tables("macro")
     return Step(job, ECL, tables, _NOT_FITTED)
+
+
+def warn_of_arrears(job: Job, ecl: Result) -> None:
+    """The provision knows a default by its arrears or its stage, and the other steps by its PD."""
+    provision = ecl.outcome.state
+    if unlike := int(((provision.stage == 3) & ~provision.outlook.defaulted).sum()):
+        job.warn(
+            "stage-3-performing",
+            f"the provision has {count(unlike, 'loan')} in stage 3 with a PD below 1, which "
+            "expected loss, VaR and capital take as performing. Rate such loans D, or give them a "
+            "PD of 1.",
+        )
 
 
 def migration_step(job: Job) -> Step | None:

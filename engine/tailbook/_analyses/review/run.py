@@ -9,7 +9,7 @@ from tailbook._analyses.review.capital_range import capital_range
 from tailbook._analyses.review.charts import review_charts
 from tailbook._analyses.review.findings import findings_table
 from tailbook._analyses.review.outputs import CAPITAL_RANGE, FINDINGS, MEASURES, TAKEN
-from tailbook._analyses.review.quarter import ecl_step, migration_step
+from tailbook._analyses.review.quarter import ecl_step, migration_step, warn_of_arrears
 from tailbook._analyses.review.specs import (
     CAPITAL,
     COMPARE,
@@ -22,7 +22,8 @@ from tailbook._analyses.review.specs import (
     VAR,
 )
 from tailbook._analyses.review.steps import CAVEAT, Step, Tables, as_input, figure
-from tailbook._framework.job import Job, Measure, Outcome, Result
+from tailbook._framework.checks import INPUTS
+from tailbook._framework.job import Job, Measure, Outcome, Result, Verdict
 from tailbook._inputs.book.factors import read_loadings
 from tailbook._inputs.book.lgds import loan_lgds
 from tailbook._inputs.scenario.specs import HORIZON
@@ -104,10 +105,11 @@ def run(job: Job, fit: Step | None) -> Outcome:
         }
         take(Step(job, CAPITAL, tables, {"horizon": _PLAN_YEARS, "study": False, "trials": None}))
 
+    if ECL.name in done:
+        warn_of_arrears(job, done[ECL.name])
     job.note(*_skipped(job, fit))
     job.notes.extend([*_notes_of(done), Note(CAVEAT.format("in square brackets"))])
-    for name, result in done.items():
-        job.verdicts.extend(replace(v, origin=v.origin or name) for v in result.job.verdicts)
+    job.verdicts.extend(_verdicts_of(done))
     results = {
         taken.output.name: done[taken.step].tables[taken.name]
         for taken in TAKEN
@@ -179,7 +181,7 @@ def _stress(job: Job, done: Mapping[str, Result]) -> Step:
 
 def _cycle(job: Job) -> Step:
     settings = {s.name: s.default for s in CYCLE.settings} | {"horizon": _PLAN_YEARS}
-    settings["threads"] = job.settings["threads"]
+    settings |= {name: job.settings[name] for name in ("threads", "rate_basis")}
     return Step(job, CYCLE, {"history": job.tables("default_rates")}, settings)
 
 
@@ -217,7 +219,7 @@ def _skipped(job: Job, fit: Step | None) -> list[str]:
     elif job.tables("stressed_lgds"):
         notes.append("The stressed LGDs belong to their scenarios, so reverse stress has none.")
     if fit is None and job.settings["parameter_uncertainty"]:
-        job.warn("unused", "with no panel, parameter_uncertainty has no effect.")
+        notes.append("With no panel, parameter_uncertainty has no effect.")
     return notes
 
 
@@ -228,3 +230,15 @@ def _notes_of(done: Mapping[str, Result]) -> list[Note]:
         for note in result.job.notes:
             notes.setdefault(note, replace(note, text=f"{note.text} [{result.analysis.title}]"))
     return sorted(notes.values(), key=lambda note: note.severity != "warning")
+
+
+def _verdicts_of(done: Mapping[str, Result]) -> list[Verdict]:
+    """A doubt about an input stands once, however many steps read that input."""
+    found: dict[object, Verdict] = {}
+    for name, result in done.items():
+        for verdict in (replace(v, origin=v.origin or name) for v in result.job.verdicts):
+            if verdict.check != INPUTS.name:
+                found.setdefault(verdict, verdict)
+            elif verdict.status != "pass":
+                found.setdefault(verdict.finding, verdict)
+    return list(found.values())

@@ -99,6 +99,7 @@ SETTINGS = (
     *_settings(STRESS, "basel", "bank_capital", "pre_provision_income", "other_rwa", "ccf"),
     *_settings(ECL, "standard", "previous_valuation_date"),
     *_settings(MIGRATION, "risk_free_rate"),
+    _reworded(CYCLE, "rate_basis", "For default rates by quarter or month: what each rate covers."),
     *_settings(VAR, "seed"),
     _reworded(VAR, "trials", "Monte Carlo trials of each run of the book; 100,000 if not set."),
     *_settings(VAR, "threads", "valuation_date"),

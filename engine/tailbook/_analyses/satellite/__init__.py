@@ -104,7 +104,7 @@ ANALYSIS = Analysis(
         Field("end", "Sample end", "text"),
         Field("observations", "Observations", "count"),
         Field("models", "Models averaged", "count", "Those whose signs are as expected."),
-        Field("long_run_pd", "Long-run default rate", "fraction"),
+        Field("long_run_pd", "Long-run default rate", "fraction", "Per period, as in the history."),
         Field("asset_correlation", "Asset correlation", "fraction", "As the history implies it."),
         Field("backtest_years", "Years back-tested", "count"),
         Field("backtest_misses", "Years outside the 90% range", "count"),

@@ -29,6 +29,7 @@ from tailbook._results.uncertainty import is_asked
 from tailbook._tables.labels import from_to, label_key, listed, quoted
 
 _GIVEN_BASELINES = [GIVEN_BASELINE, f"supervisory {BASELINE}", f"{BASELINE} scenario"]
+_NEAR = ("base", "base case", "base scenario", "central", "central scenario")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,12 @@ def _to_simulate(job: Job, projections: list[Projection]) -> list[Projection]:
     if base is None and asked:
         fix = f"Choose from {listed([path.name for path in projections])}."
         refuse(f"There is no scenario {quoted(asked)}.", fix, job.place("baseline"))
+    if base is None and (near := [p.name for p in projections[1:] if label_key(p.name) in _NEAR]):
+        job.warn(
+            "baseline-name",
+            f"changes are measured from the model's own forecast, not from {quoted(near[0])}. If "
+            "that is your baseline, call it Baseline, or name it in the setting baseline.",
+        )
     if base is None or base is own:
         return projections
     job.note(

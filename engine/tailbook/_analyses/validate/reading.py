@@ -8,15 +8,19 @@ import pandas as pd
 from tailbook._arrays import Floats, Indices
 from tailbook._framework.job import Job
 from tailbook._inputs.book.pds import loan_pds
+from tailbook._inputs.history.periods import is_calendar
 from tailbook._loss.rounding import falling_ranks
 from tailbook._problems import refuse
+from tailbook._tables.cells import BLANK
 from tailbook._tables.faults import pass_over, report
-from tailbook._tables.labels import count, from_to, listed
+from tailbook._tables.labels import count, from_to, listed, quoted
+from tailbook._tables.numerals import DASH
 from tailbook._tables.periods import period_text
 from tailbook._tables.table import Table
 from tailbook._tables.values import labels
 
 _MOST_DISTINCT, _BANDS, _MOST_GRADES = 25, 10, 100
+_MUCH = 0.1  # of the obligors: leaving out more is a doubt
 
 
 @dataclass(frozen=True)
@@ -56,8 +60,11 @@ def read_outcomes(job: Job) -> Outcomes:
         (pds == 1, "a PD of 1, which marks those already in default"),
     ):
         if lost := int((keep & rows).sum()):
-            share = f"{at_risk[keep & rows].sum() / at_risk.sum():.1%} of the obligors"
-            job.warn("left-out", f"left out with {why}: {count(lost, 'row')}, {share}.")
+            share = at_risk[keep & rows].sum() / at_risk.sum()
+            job.warn(
+                "much-left-out" if share > _MUCH else "left-out",
+                f"left out with {why}: {count(lost, 'row')}, {share:.1%} of the obligors.",
+            )
         keep &= ~rows
     if not keep.any():
         refuse("No row has both a PD and an outcome.", "Fill them in.", table.place())
@@ -123,13 +130,18 @@ def _counts(job: Job, table: Table) -> tuple[Floats, Floats]:
     rate = next(filter(None, map(table.find, ("default rate", "default rate pct"))), None)
     if flag:
         defaults = column(flag, "count", "default")
+        raw = table.raw[table.find(flag) or flag]
+        if size and (dashes := raw.numbers(whole=True).status == DASH).any():
+            defaults = np.where(dashes, 0.0, defaults)
+            raw.note(f"a dash was read as no defaults ({dashes.sum():,} cells).", job.notes)
     elif size and rate:
         defaults = np.round(column(rate, "fraction", "default") * at_risk)
         job.note("The defaults are the default rate times the obligors, rounded.")
     else:
         _lacks(table, "of defaults", "Name it in the setting default (--default).")
+    faulty = np.flatnonzero((defaults > at_risk) | (defaults < 0))
     report(
-        job.problems, table, np.flatnonzero((defaults > at_risk) | (defaults < 0)), flag or rate,
+        job.problems, table, faulty if size else faulty[:1], flag or rate,
         lambda row: f"There are {defaults[row]:g} defaults among "
         f"{count(int(at_risk[row]), 'obligor')}.",
         "Correct one of the two." if size else "Name the obligors' column in the setting at_risk.",
@@ -139,8 +151,15 @@ def _counts(job: Job, table: Table) -> tuple[Floats, Floats]:
 
 def _periods(job: Job, table: Table) -> pd.Series | None:
     if (name := _named(job, table, "period", "period")) is None:
-        job.note("There is no column of periods, so all obligors share one year's factor.")
-        return None
+        dated = [extra for extra in table.extras if is_calendar(table, extra)]
+        if len(dated) != 1 or (table.raw[dated[0]].cells.kinds == BLANK).any():
+            job.note(
+                "No column of periods was found, so all obligors share one year's factor. If the "
+                "outcomes cover several years, name their column in the setting period."
+            )
+            return None
+        name = dated[0]
+        job.note(f"{table.place()}: {quoted(name)} is taken to hold the periods.")
     periods = table.column(name, "period", job.problems, job.notes, place=job.place("period"))
     if periods.dtype.freq.freqstr[0] != "D":
         return periods

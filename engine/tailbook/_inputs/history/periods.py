@@ -68,7 +68,7 @@ def period_column(job: Job, table: Table, but: Collection[str | None] = ()) -> s
     if table.has("period"):
         return "period"
     others, first = [name for name in table.extras if name not in but], next(iter(table.raw))
-    tests: tuple[Callable[[Table, str], bool], ...] = (_is_calendar, _counts, _mostly_counts)
+    tests: tuple[Callable[[Table, str], bool], ...] = (is_calendar, _counts, _mostly_counts)
     for test in tests:
         if fitting := [name for name in others if test(table, name)]:
             break
@@ -88,7 +88,7 @@ def period_column(job: Job, table: Table, but: Collection[str | None] = ()) -> s
     return fitting[0]
 
 
-def _is_calendar(table: Table, name: str) -> bool:
+def is_calendar(table: Table, name: str) -> bool:
     """Whether a column holds dates, or years that mostly follow each other."""
     cells = table.raw[name].cells
     texts = [cells.label(row) or "" for row in range(min(len(table), 20))]

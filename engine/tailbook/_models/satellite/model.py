@@ -92,9 +92,12 @@ class SatelliteModel(FittedModel):
         if book.rho is not None and (blank := np.isnan(book.rho)).any():
             fitted = np.array([one.rho for one in self.satellite.equations.values()])
             book = replace(book, rho=np.where(blank, fitted[segments], book.rho))
-            job.note(
-                f"The asset correlation that the default history implies ({fitted[0]:.3g} in "
-                f"total) is used for {count(int(blank.sum()), 'obligor')}."
+            job.warn(
+                "fitted-rho",
+                f"the asset correlation that the default history implies ({fitted[0]:.3g} in "
+                f"total) is used for {count(int(blank.sum()), 'obligor')} with no rho. var takes "
+                "Basel's 0.12 to 0.24 for those, so its figures do not compare with these. To "
+                "align the two, give the book a rho.",
             )
         measures = [self._measure(job, segment) for segment in range(len(names))]
         today = job.value(PD_BASIS) == POINT_IN_TIME

@@ -122,6 +122,8 @@ def _write_rows(draft: Draft, sheet: Worksheet, page: Page) -> None:
                 merged = CellRange(None, at, number, at + cell.span - 1, number)
                 sheet.merged_cells.ranges.add(merged)
             at += cell.span
+        if any(cell.shaded for cell in row.cells):
+            _shade(sheet, f"B{number}:{column_letters(at - 1)}{number}")
 
 
 def set_widths(sheet: Worksheet, widths: Sequence[float]) -> None:
@@ -140,11 +142,15 @@ def write_table(draft: Draft, sheet: Worksheet, table: TableLayout) -> str:
         styled = [draft.styled(column, "body") for column in table.columns]
         finish_table(draft, sheet, header, table, styled, page.widths, titled=True)
     if table.shaded and table.length:
-        # The middle colour stands at 3%, since most of a transition matrix lies below that.
-        scale = ColorScaleRule("num", 0, WHITE, "num", 0.03, "F3E3C2", "num", 1, OCHRE)
         corner = f"{column_letters(len(table.columns))}{header + table.length}"
-        sheet.conditional_formatting.add(f"B{header + 1}:{corner}", scale)
+        _shade(sheet, f"B{header + 1}:{corner}")
     return reference(sheet.title, header, 1, header + table.length, max(len(table.columns), 1))
+
+
+def _shade(sheet: Worksheet, cells: str) -> None:
+    # The middle colour stands at 3%, since most of a transition matrix lies below that.
+    scale = ColorScaleRule("num", 0, WHITE, "num", 0.03, "F3E3C2", "num", 1, OCHRE)
+    sheet.conditional_formatting.add(cells, scale)
 
 
 def beside_filter(align: Align) -> Align:
