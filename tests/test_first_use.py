@@ -51,11 +51,13 @@ def test_a_provision_says_if_it_has_found_no_arrears():
 def test_an_opening_that_takes_todays_scenarios_is_said_to_differ(tmp_path):
     earlier = tailbook.ecl(LOANS)
     earlier.to_excel(tmp_path / "then.xlsx")
-    assert "opening" not in warnings(tailbook.ecl(LOANS, previous=tmp_path / "then.xlsx"))
+    assert "opening" not in " ".join(
+        tailbook.ecl(LOANS, previous=tmp_path / "then.xlsx").notes.note
+    )
     today = tailbook.ecl(LOANS, scenario=OUTLOOK, previous=tmp_path / "then.xlsx")
     opening = today.changes["ecl"][0]
     assert opening != pytest.approx(earlier.loans["ecl"].sum())
-    assert f"{opening:,.0f} is worked out with today's scenarios" in warnings(today)
+    assert f"{opening:,.0f} is worked out with today's scenarios" in " ".join(today.notes.note)
 
 
 def test_spreads_on_no_risk_free_rate_are_doubted():

@@ -93,7 +93,7 @@ def run(job: Job, plan: Plan) -> Outcome:
         results["movers"] = movement.movers_table(before, today)
         charts.insert(0, changes.waterfall(results["changes"], "ecl", "ECL"))
         job.note("Both dates take today's settings, and their overlays are left out.")
-        _warn_of_restating(job, float(before.ecl.sum()))
+        _note_restating(job, float(before.ecl.sum()))
     if overlays := job.optional("overlays"):
         results["overlays"] = overlays.frame[["reason", "amount"]].astype({"reason": object})
     if plan.saved is not None:
@@ -110,7 +110,7 @@ def run(job: Job, plan: Plan) -> Outcome:
     return Outcome(_summary(today, found), found, charts, state=today)
 
 
-def _warn_of_restating(job: Job, opening: float) -> None:
+def _note_restating(job: Job, opening: float) -> None:
     """An input of today's stands in where the earlier date has none of that kind."""
     borrowed = [
         noun
@@ -118,9 +118,8 @@ def _warn_of_restating(job: Job, opening: float) -> None:
         if job.tables(name) and not job.tables(f"{PREVIOUS}_{name}")
     ]
     if borrowed:
-        job.warn(
-            "restated",
-            f"the opening ECL of {opening:,.0f} is worked out with today's "
+        job.note(
+            f"The opening ECL of {opening:,.0f} is worked out with today's "
             f"{' and '.join(borrowed)}, as the earlier date has none of its own. It can differ "
             "from the figure reported then, and that difference is not among the causes.",
         )
