@@ -17,16 +17,21 @@ from dataclasses import dataclass, replace
 from itertools import dropwhile
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 
 from benchmarks import books, data
 from benchmarks.firms import SIX, firm_tables
-from benchmarks.stress import economy
 from benchmarks.timing import stopwatch
+from tailbook._examples.economy import history
 
 RELEASE = "dd09572"
 ROOT = Path(__file__).resolve().parents[1]
+VARIABLES = (
+    "probit(business_loans_pct),Unemployment rate,Real GDP growth,BBB corporate yield,"
+    "10-year Treasury yield"
+)
 Arguments = list[str | Path]
 
 
@@ -77,6 +82,28 @@ def _book(folder: Path, loans: pd.DataFrame) -> Arguments:
     return [folder / "book.csv", "--correlations", folder / "sectors.csv"]
 
 
+def _economy(scratch: Path) -> Arguments:
+    """The options that give the history and the two scenarios."""
+    if folder := data.shared("data/fed_scenarios", "a synthetic economy and two scenarios"):
+        past, baseline, adverse = sorted(folder.glob("2024*.csv"))
+        return [
+            "--history", folder.parent / "us_macro/delinquency_quarterly.csv", "--history", past,
+            "--variables", VARIABLES, "--scenario", baseline, "--scenario", adverse,
+        ]  # fmt: skip
+    quarters = pd.period_range("2025Q1", periods=13, freq="Q")
+    slump = np.interp(range(13), [0, 1, 6, 12], [-1.0, -2.0, 0.4, 0.9]).round(2)
+    scenarios = pd.concat(
+        pd.DataFrame({"scenario": name, "period": quarters, "gdp (growth)": growth})
+        for name, growth in (("Steady", 0.45), ("Slump", slump))
+    )
+    history().to_csv(scratch / "history.csv", index=False)
+    scenarios.to_csv(scratch / "scenarios.csv", index=False)
+    return [
+        "--history", scratch / "history.csv", "--scenario", scratch / "scenarios.csv",
+        "--variables", "probit(default_rate_pct), unemployment, log(gdp)",
+    ]  # fmt: skip
+
+
 def first(old: Version, new: Version, folder: Path) -> None:
     print("var on six loans, to the console: with an empty cache, and again")
     arguments = ["var", *_book(folder, data.book10k_tables()[0].head(6)), "--threads", "1"]
@@ -90,7 +117,7 @@ def first(old: Version, new: Version, folder: Path) -> None:
 
 def stress(old: Version, new: Version, folder: Path) -> None:
     print("stress: the Federal Reserve's scenarios on book10k")
-    arguments = ["stress", *_book(folder, data.book10k_tables()[0]), *economy(folder)]
+    arguments = ["stress", *_book(folder, data.book10k_tables()[0]), *_economy(folder)]
     for version in (old, new):
         version.simulate(arguments, 2048)  # compiles
     _at_equal_error(old, new, arguments, 100_000)
