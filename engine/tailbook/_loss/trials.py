@@ -98,7 +98,7 @@ class Sampler:
         model = (link_table(self.link), self.factors, self.obligors, self.buckets, self.mixture)
         draws, out = new_draws(self.factors, self.mixture, dense), (events, totals, log_ratio)
         back: slice | Indices = slice(len(numbers))
-        if self.mixture.families:
+        if self.mixture.families and not dense:
             family = numbers // GENERATION * REPLICATES + numbers % REPLICATES
             order, work = np.argsort(family, kind="stable"), new_record(FAMILY_SCRATCH)
             run_families(seed, numbers[order], *model, draws, work, *out, index_steps(self.link))
