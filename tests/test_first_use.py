@@ -99,3 +99,13 @@ def test_a_stress_test_says_which_rho_and_which_baseline_it_took():
     said = warnings(tailbook.stress(LOANS, paths, model, rho=0.1, baseline="Base", trials=1000))
     assert "Base" not in said
     assert "no rho" not in said
+
+
+def test_a_satellite_says_if_it_has_found_no_counts():
+    counts = default_counts().query("segment == 'Construction'").drop(columns="segment")
+    rates = counts.assign(rate=counts["defaults"] / counts["obligors"]).drop(columns="defaults")
+    for header, said in (("obligors", False), ("Performing customers", True)):
+        run = tailbook.satellite(
+            rates.rename(columns={"obligors": header}), macro=economy(), **DRIVERS
+        )
+        assert run.notes["note"].str.startswith("No number of obligors").any() == said

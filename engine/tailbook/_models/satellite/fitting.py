@@ -94,6 +94,11 @@ def read_data(job: Job) -> Data:
             )
         else:
             short.append(name)
+    if given.obligors[TOTAL].isna().all():
+        job.note(
+            "No number of obligors was found, so the rates' sampling noise counts as correlation. "
+            "If a column holds it, set columns to obligors=Your header."
+        )
     if guessed:
         job.note(
             f"The rate of {some(guessed)} is 0 at times and has no number of obligors, so its "
