@@ -20,7 +20,7 @@ from tailbook._loss.fine_grained import pd_budget
 from tailbook._loss.links import link_table
 from tailbook._loss.packing import Indices, PackedBook
 from tailbook._loss.rounding import difference
-from tailbook._loss.trials import Sampler, Trials
+from tailbook._loss.trials import REPLAY_DIFFERS, Sampler, Trials
 from tailbook._loss.workers import Workers
 
 Edge = tuple[float, float, float]
@@ -262,7 +262,7 @@ def _shares(tail: _Tail, task: tuple[Indices, Floats, Floats, NDArray[np.int32]]
                 tail.edges, work, shares,
             )  # fmt: skip
         if left:
-            raise RuntimeError("A replayed trial differs from the original.")
+            raise RuntimeError(REPLAY_DIFFERS)
     return shares
 
 

@@ -14,7 +14,7 @@ from tailbook._loss.fine_grained import FineGrained, fine_grained, limit_alone
 from tailbook._loss.importance import importance_mixture
 from tailbook._loss.model import DefaultModel, Exposures
 from tailbook._loss.packing import LARGE_NAMES, PackedBook, pack
-from tailbook._loss.trials import Sampler, Trials, plain_mixture
+from tailbook._loss.trials import REPLAY_DIFFERS, Sampler, Trials, plain_mixture
 from tailbook._loss.workers import Workers, available_cores
 from tailbook._progress import Progress, silent
 
@@ -137,7 +137,10 @@ class Simulation:
 
     def replay(self, trial: int) -> Floats:
         """What each obligor lost in one trial, period × obligor."""
-        events = self.sampler.replay(np.array([trial]), int(self.sample.defaults[-1, trial]))
+        defaults = int(self.sample.defaults[-1, trial])
+        events = self.sampler.replay(np.array([trial]), defaults)
+        if len(events.amount) != defaults:
+            raise RuntimeError(REPLAY_DIFFERS)
         losses = np.zeros_like(self.book.pd)
         losses[events.where[:, 1], events.where[:, 2]] = events.amount
         return self.book.unsorted(losses).T

@@ -31,6 +31,8 @@ from tailbook._loss.links import Link, index_steps, link_table
 from tailbook._loss.packing import Indices, PackedBook
 from tailbook._loss.workers import Workers
 
+REPLAY_DIFFERS = "A replayed trial differs from the original."
+
 
 class Trials(NamedTuple):
     """Cumulative losses and defaults, period × trial, and each trial's likelihood ratio."""
@@ -115,7 +117,7 @@ class Sampler:
         """Every default of these trials, which are known to hold at ``most`` so many."""
         events = _room_for(most)
         if (found := int(self.with_ratios(trials, events)[1][-1].sum())) > most:
-            raise RuntimeError("A replayed trial differs from the original.")
+            raise RuntimeError(REPLAY_DIFFERS)
         return events._replace(where=events.where[:found], amount=events.amount[:found])
 
     def of_buckets(self, first: int, end: int) -> Sampler:
