@@ -6,13 +6,13 @@ python -m benchmarks.ecl
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import tailbook
+from benchmarks.timing import timed
 from tailbook._ecl.curves import Curves, matrix_hazards
 from tailbook._ecl.losses import default_chances, expected_losses
 from tailbook._ecl.schedules import ANNUITY, LINEAR, REPAYMENTS, Schedules
@@ -50,15 +50,6 @@ def by_numpy(loans: Schedules, curves: Curves) -> np.ndarray:
     return found
 
 
-def seconds(work: Callable[[], object]) -> float:
-    def once() -> float:
-        start = time.process_time()
-        work()
-        return time.process_time() - start
-
-    return min(once() for _ in range(5))
-
-
 def a_million() -> None:
     import resource
 
@@ -85,7 +76,8 @@ if __name__ == "__main__":
     given = synthetic(100_000)
     assert np.allclose(expected_losses(*given, 12).lifetime, by_numpy(*given), rtol=1e-9)
     with threadpool_limits(1):
-        peer, own = seconds(lambda: by_numpy(*given)), seconds(lambda: expected_losses(*given, 12))
+        peer = timed(lambda: by_numpy(*given), rounds=5).processor
+        own = timed(lambda: expected_losses(*given, 12), rounds=5).processor
     print(
         f"100,000 loans × {MONTHS} months × 3 scenarios: NumPy {peer:.3f} s, Tailbook {own:.3f} s"
     )

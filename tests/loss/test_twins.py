@@ -9,7 +9,7 @@ from numba import njit
 
 from tailbook._loss import links, variates
 from tailbook._loss.model import DefaultModel, Exposures
-from tailbook._loss.packing import _sorted_by
+from tailbook._loss.rounding import sorted_by
 from tailbook._loss.simulation import Sampling, simulate
 from tailbook._loss.variates import beta_variate, exponential
 
@@ -176,4 +176,10 @@ def test_the_fine_grained_limit(kind):
 def test_the_order_of_obligors(distinct):
     keys = list(np.random.default_rng(distinct).integers(0, distinct, (9, 3000)) / 7)
     keys = [np.r_[key, key[:500]] for key in keys]
-    assert np.array_equal(_sorted_by(keys), np.lexsort(keys[::-1]))
+    assert np.array_equal(sorted_by(keys), np.lexsort(keys[::-1]))
+
+
+def test_missing_keys_tie_and_come_last():
+    keys = list(np.random.default_rng(0).choice([np.nan, -0.0, 0.0, 1.0], (3, 200)))
+    keys.insert(1, np.full(200, np.nan))
+    assert np.array_equal(sorted_by(keys), np.lexsort(keys[::-1]))

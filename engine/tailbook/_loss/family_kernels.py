@@ -26,12 +26,17 @@ from tailbook._loss.arrays import (
     Mixture,
     Obligors,
 )
-from tailbook._loss.kernels import book_event, cell_of, downturn_lgd, loss_at_default
+from tailbook._loss.kernels import (
+    book_event,
+    cell_of,
+    downturn_lgd,
+    loss_at_default,
+    may_default,
+    thresholds_of,
+)
 from tailbook._loss.links import LinkTable
 from tailbook._loss.variates import (
-    OBLIGOR,
     STEP,
-    THRESHOLDS,
     Word,
     Words,
     draw_factors,
@@ -41,9 +46,7 @@ from tailbook._loss.variates import (
 )
 from tailbook._loss.vectors import (
     add_to_lanes,
-    bits_below,
     combine_lanes,
-    fill_uniforms,
     highest_lane,
     lanes_above,
     list_bits,
@@ -94,7 +97,7 @@ def run_families(
             y, terms = draws.factors[t, obligors.factor[start, t]], obligors.terms[t]
             a, b, mean = terms[INTERCEPT, start:], terms[SLOPE, start:], terms[LOSS, start:]
             loss, count = totals[0, t, first:], totals[1, t, first:]
-            origin = THRESHOLDS + Word(start) * OBLIGOR + mix(Word(t))
+            origin = thresholds_of(start, t)
             _bound_pds(buckets.bounds[bucket, t], scale, y, families, link, work)
             for family in range(families):
                 key, gone = draws.stream[work.cuts[family]] + origin, work.gone[family]
@@ -168,12 +171,9 @@ def _bound_pds(
 @small_helper
 def _screen(key: Word, members: int, highest: float, work: Any) -> int:
     """Draw each member's first 16 bits, and list those who may default at the ``highest`` PD."""
-    beyond, found = int(highest * 2.0**16) + 1, 0
-    everybody = ~Word(0) if beyond >= 2**16 else Word(0)
+    found = 0
     for first in range(0, members, 64):
-        fill_uniforms(work.uniforms, first, key + Word(first >> 2) * STEP)
-        possible = bits_below(work.uniforms, first, np.uint16(beyond)) | everybody
-        possible &= ~Word(0) >> Word(most(first + 64 - members, 0))
+        possible = may_default(key, first, members, highest, work.uniforms)
         if highest > _CROWDED:
             found = list_bits(work.candidates, found, possible, first)
             continue

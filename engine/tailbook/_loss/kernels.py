@@ -242,6 +242,23 @@ def _book(
         defaults[r] += 1
 
 
+@small_helper
+def thresholds_of(start: int, t: int) -> Word:
+    """Where, in a trial's stream, the bucket that starts at this obligor draws for period t."""
+    return THRESHOLDS + Word(start) * OBLIGOR + mix(Word(t))
+
+
+@small_helper
+def may_default(
+    key: Word, first: int, members: int, pd: float, uniforms: NDArray[np.uint16]
+) -> Word:
+    """Draw the first 16 bits for 64 members, and set a bit for each who may default at this PD."""
+    beyond = int(pd * 2.0**16) + 1
+    fill_uniforms(uniforms, first, key + Word(first >> 2) * STEP)
+    possible = ~Word(0) if beyond >= 2**16 else bits_below(uniforms, first, np.uint16(beyond))
+    return possible & (~Word(0) >> Word(most(first + 64 - members, 0)))
+
+
 @helper
 def _sweep(
     waiting: int,
@@ -269,18 +286,14 @@ def _sweep(
         top = link.probabilities[work.high_cell[r] + np.uint32(1)]
         if work.reach[r] > work.highest[r]:  # twisted
             top = -math.expm1(-work.reach[r])
-        beyond = int(top * 2.0**16) + 1
-        everybody = ~Word(0) if beyond >= 2**16 else Word(0)
         total, count = 0.0, Word(0)
         for w in range(words):
             first = 64 * w
-            fill_uniforms(work.uniforms, first, key + Word(16 * w) * STEP)
-            present = ~Word(0) >> Word(most(first + 64 - members, 0))
+            possible = may_default(key, first, members, top, work.uniforms)
             below = bits_below(work.uniforms, first, sure)
-            possible = bits_below(work.uniforms, first, np.uint16(beyond)) | everybody
-            work.open_cases[w] = possible & ~below & present
+            work.open_cases[w] = possible & ~below
             total += sum_below(work.uniforms, first, sure, work.own_loss)
-            count += count_bits(below & present)
+            count += count_bits(below & possible)
         loss[r] += total
         defaults[r] += np.int64(count)
         for w in range(words):
@@ -419,11 +432,13 @@ def run_trials(
             else:
                 _bound_sector(buckets.bounds[bucket, t], scale, y, size, link, work)
             twisted = _reach(bucket, size, link.hazards, mixture.bucket_twist, draws, work)
-            for w in range(words * BLOCK):
-                work.seen[w], work.gone[w] = 0, work.gone[w] if t else Word(0)
+            for w in range(words * BLOCK if twisted else 0):
+                work.seen[w] = 0
+            for w in range(words * BLOCK if t == 0 else 0):
+                work.gone[w] = 0
             simple = fixed and not twisted
             active, waiting = _choose_routes(size, members, simple, work)
-            origin = offset = THRESHOLDS + Word(start) * OBLIGOR + mix(Word(t))
+            origin = offset = thresholds_of(start, t)
             book_sure, stream = simple and len(events.amount) == 0, draws.stream
             for j in range(words * 64 if waiting else 0):
                 work.own_loss[j] = losses[start + j] if j < members else 0.0

@@ -24,7 +24,7 @@ from tailbook._loss.arrays import (
     Obligors,
 )
 from tailbook._loss.model import DefaultModel, Exposures
-from tailbook._loss.rounding import on_grid, shortened, whole_part
+from tailbook._loss.rounding import on_grid, shortened, sorted_by, whole_part
 
 Indices = NDArray[np.int64]
 
@@ -177,7 +177,7 @@ def _arrange(
         loading = on_grid(np.sign(first.loading) * spread, _KEY_BITS)
         group = group * 1024 + 512 + np.sign(loading) * (1 + whole_part(spread * steps))
     ties = [*(on_grid(x, _KEY_BITS) for x in (loading, *indices)), *loss_sd.T, *loss.T]
-    order = _sorted_by([group, bad_year, *ties[::-1]])
+    order = sorted_by([group, bad_year, *ties[::-1]])
     size = np.where((pd > 0).any(axis=1) & (pd[:, 0] < 1), loss.max(axis=1), 0.0)[order]
     large = np.flatnonzero(size > np.sort(size)[max(count - large_names - 1, 0)])
     rest = np.delete(order, large)
@@ -186,23 +186,6 @@ def _arrange(
         width = min(max(count // 16, 16), width)
     cuts = len(large) + _cut(group[rest], bad_year[rest], width if first.dense else None)
     return Layout(np.r_[order[large], rest], np.r_[np.arange(len(large)), cuts])
-
-
-def _sorted_by(keys: Sequence[NDArray[np.number]]) -> Indices:
-    """A stable sort by the first key, then the second, and so on.
-
-    Each key's ranks become digits of one number, as vectorised sorts of it outrun ``np.lexsort``.
-    """
-    count = len(keys[0])
-    number, span = np.zeros(count, np.int64), 1
-    for key in (key for key in keys if (key != key[0]).any()):
-        distinct, rank = np.unique(key, return_inverse=True)
-        number, span = number * len(distinct) + rank, span * len(distinct)
-        if span * count >= 2**62:
-            distinct, number = np.unique(number, return_inverse=True)
-            if (span := len(distinct)) == count:
-                break
-    return np.sort(number * count + np.arange(count)) % count
 
 
 def _cut(group: NDArray[np.number], hazard: Floats, width: int | None) -> Indices:

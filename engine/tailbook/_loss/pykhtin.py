@@ -98,5 +98,5 @@ def multi_factor_adjustment(names: Names, level: float, fine_grained: bool = Fal
     beyond = y + reach * (_NODES + 1)
     means = [names.loss @ special.ndtr((names.threshold + along * at) / rest) for at in beyond]
     es = reach * (_WEIGHTS * density("probit", beyond)) @ means
-    es += np.exp(-y * y / 2) / np.sqrt(2 * np.pi) * variance / (2 * mean_slope)
+    es += density("probit", y) * variance / (2 * mean_slope)
     return Tail(float(names.certain + var), float(names.certain + es / (1 - level)))

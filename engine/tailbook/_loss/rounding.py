@@ -6,6 +6,8 @@ share grades, sectors mirror each other, and inputs are round numbers. These fun
 ties as ties, and put boundaries where no round number lies.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -60,3 +62,20 @@ def difference(after: ArrayLike, before: ArrayLike) -> Floats:
     """after − before, and exactly 0 where they differ only by rounding."""
     change = np.subtract(after, before, dtype=float)
     return np.where(np.abs(change) < ROUNDING * np.abs(before), 0.0, change)
+
+
+def sorted_by(keys: Sequence[NDArray[np.number]]) -> NDArray[np.intp]:
+    """A stable sort by the first key, then the second, and so on.
+
+    Each key's ranks become digits of one number, as vectorised sorts of it outrun ``np.lexsort``.
+    """
+    count = len(keys[0])
+    number, span = np.zeros(count, np.int64), 1
+    for key in (key for key in keys if (key != key[0]).any()):
+        distinct, rank = np.unique(key, return_inverse=True)
+        number, span = number * len(distinct) + rank, span * len(distinct)
+        if span * count >= 2**62:
+            distinct, number = np.unique(number, return_inverse=True)
+            if (span := len(distinct)) == count:
+                break
+    return np.sort(number * count + np.arange(count)) % count

@@ -105,18 +105,16 @@ def weighted_sum(_: Any, weights: Any, rows: Any, out: Any) -> Any:
         bits = 4096 if "+avx512f" in context.codegen().magic_tuple()[2] else 2048  # eight registers
         lanes, whole = bits // out.dtype.bitwidth, given.nitems.type
         vector = ir.VectorType(context.get_value_type(out.dtype), lanes)
-        zero, first_lane = vector(None), ir.VectorType(ir.IntType(32), lanes)(None)
         for start in map(whole, range(0, BLOCK, lanes)):
 
             def add(total: Any, index: Any, start: Any = start) -> Any:
                 weight = builder.load(builder.gep(given.data, [index]))
-                weight = builder.insert_element(zero, weight, whole(0))
                 offset = builder.add(builder.mul(index, whole(BLOCK)), start)
                 row = builder.load(address_of(builder, source, offset, vector), align=4)
-                term = builder.fmul(builder.shuffle_vector(weight, zero, first_lane), row)
+                term = builder.fmul(repeated(builder, weight, lanes), row)
                 return builder.fadd(total, term)
 
-            sums = fold(builder, (whole(0), given.nitems, 1), zero, add)
+            sums = fold(builder, (whole(0), given.nitems, 1), vector(None), add)
             builder.store(sums, address_of(builder, target, start, vector), align=4)
 
     if _contiguous(out.dtype, weights, rows, out):
@@ -138,7 +136,7 @@ def widest_vectors(_: Any) -> Any:
     return types.void(), generate
 
 
-def _repeated(builder: Any, value: Any, lanes: int) -> Any:
+def repeated(builder: Any, value: Any, lanes: int) -> Any:
     zero = ir.VectorType(value.type, lanes)(None)
     first = builder.insert_element(zero, value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, zero, ir.VectorType(ir.IntType(32), lanes)(None))
@@ -164,7 +162,7 @@ def fill_uniforms(_: Any, out: Any, first: Any, state: Any) -> Any:
         array = context.make_array(out)(context, builder, values[0])
         vector = ir.VectorType(ir.IntType(64), 16)
         steps = vector([k * GOLDEN % 2**64 for k in range(16)])
-        words = builder.add(_repeated(builder, values[2], 16), steps)
+        words = builder.add(repeated(builder, values[2], 16), steps)
         for shift, factor in ((30, MIXERS[0]), (27, MIXERS[1]), (31, 1)):
             words = builder.xor(words, builder.lshr(words, vector([shift] * 16)))
             words = builder.mul(words, vector([factor] * 16))
@@ -181,7 +179,7 @@ def bits_below(_: Any, numbers: Any, first: Any, limit: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array = context.make_array(numbers)(context, builder, values[0])
-        limits = _repeated(builder, values[2], 64)
+        limits = repeated(builder, values[2], 64)
         row = builder.load(address_of(builder, array, values[1], limits.type), align=2)
         return builder.bitcast(builder.icmp_unsigned("<", row, limits), ir.IntType(64))
 
@@ -197,7 +195,7 @@ def sum_below(_: Any, numbers: Any, first: Any, limit: Any, terms: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         left = context.make_array(numbers)(context, builder, values[0])
         right = context.make_array(terms)(context, builder, values[3])
-        limits, vector = _repeated(builder, values[2], 64), ir.VectorType(ir.DoubleType(), 64)
+        limits, vector = repeated(builder, values[2], 64), ir.VectorType(ir.DoubleType(), 64)
         row = builder.load(address_of(builder, left, values[1], limits.type), align=2)
         every = builder.load(address_of(builder, right, values[1], vector), align=8)
         chosen = builder.select(builder.icmp_unsigned("<", row, limits), every, vector(None))
@@ -246,7 +244,7 @@ def combine_lanes(_: Any, a: Any, left: Any, b: Any, right: Any) -> Any:
     """a·left + b·right."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        terms = (builder.fmul(_repeated(builder, values[k], FAMILY), values[k + 1]) for k in (0, 2))
+        terms = (builder.fmul(repeated(builder, values[k], FAMILY), values[k + 1]) for k in (0, 2))
         return builder.fadd(*terms)
 
     return _lanes(types.float64, _lanes, types.float64, _lanes), generate
@@ -257,7 +255,7 @@ def lanes_above(_: Any, lanes: Any, limit: Any) -> Any:
     """A byte whose bit k says whether lanes[k] > limit."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        above = builder.fcmp_ordered(">", values[0], _repeated(builder, values[1], FAMILY))
+        above = builder.fcmp_ordered(">", values[0], repeated(builder, values[1], FAMILY))
         return builder.bitcast(above, ir.IntType(FAMILY))
 
     return types.uint8(_lanes, types.float64), generate
@@ -269,7 +267,7 @@ def add_to_lanes(_: Any, lanes: Any, chosen: Any, amount: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         flags = builder.bitcast(values[1], ir.VectorType(ir.IntType(1), FAMILY))
-        sums = builder.fadd(values[0], _repeated(builder, values[2], FAMILY))
+        sums = builder.fadd(values[0], repeated(builder, values[2], FAMILY))
         return builder.select(flags, sums, values[0])
 
     return _lanes(_lanes, types.uint8, types.float64), generate
@@ -312,7 +310,7 @@ def list_bits(_: Any, out: Any, end: Any, word: Any, first: Any) -> Any:
         table = context.insert_const_bytes(builder.module, _BITS_OF_BYTES)
         row, whole = ir.VectorType(ir.IntType(16), 8), at.type
         rows = builder.bitcast(table, row.as_pointer())
-        offset = _repeated(builder, builder.trunc(values[3], row.element), 8)
+        offset = repeated(builder, builder.trunc(values[3], row.element), 8)
         for shift in range(0, 64, 8):
             byte = builder.and_(builder.lshr(values[2], whole(shift)), whole(255))
             bits = builder.load(builder.gep(rows, [byte]), align=1)

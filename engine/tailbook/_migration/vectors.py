@@ -16,7 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from tailbook._loss.vectors import address_of, arrays_of, fold
+from tailbook._loss.vectors import address_of, arrays_of, fold, repeated
 
 LANES = 64  # trials at a time: one for each bit of a word
 _SINGLE, _DOUBLE, _INT = ir.FloatType(), ir.DoubleType(), ir.IntType(32)
@@ -42,9 +42,7 @@ class _Vector:
 
     @classmethod
     def filled(cls, builder: Any, number: Any, lanes: int) -> _Vector:
-        empty = ir.VectorType(number.type, lanes)(None)
-        first = builder.insert_element(empty, number, _INT(0))
-        return cls(builder, builder.shuffle_vector(first, empty, ir.VectorType(_INT, lanes)(None)))
+        return cls(builder, repeated(builder, number, lanes))
 
     def store(self, array: Any, start: Any) -> None:
         address = address_of(self.builder, array, start, self.value.type)

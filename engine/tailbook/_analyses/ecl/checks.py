@@ -38,7 +38,7 @@ def judge_provision(job: Job, found: Provision) -> None:
 def _judge_staging(job: Job, found: Provision) -> None:
     loans, days = found.loans, found.loans.days_past_due
     shares = loans.schedules.exposure / loans.schedules.exposure.sum()
-    least = np.select([found.outlook.defaulted | (days >= 90), days > 30], [3, 2], 1)
+    least = np.select([found.outlook.defaulted | loans.in_arrears, days > 30], [3, 2], 1)
     untested, lenient = shares[found.rule == UNTESTED].sum(), shares[found.stage < least].sum()
     if lenient > _MATERIAL:
         finding = (

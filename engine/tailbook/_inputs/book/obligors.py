@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tailbook._arrays import Floats, Indices
 from tailbook._framework.job import Job
+from tailbook._loss.rounding import sorted_by
 from tailbook._tables.faults import report, where
 from tailbook._tables.labels import count, label_key, some
 from tailbook._tables.table import Table
@@ -74,7 +75,7 @@ def find_obligors(
 
     nameless = np.flatnonzero(codes < 0)
     if len(nameless):
-        nameless = nameless[_order([key[nameless] for key in (*amounts, *traits)])]
+        nameless = nameless[sorted_by([key[nameless] for key in (*amounts, *traits)])]
         of_row[nameless] = len(names) + np.arange(len(nameless))
         by_row = np.array([f"Row {row + 1}" for row in nameless.tolist()], dtype=object)
         names = np.concatenate([names, by_row])
@@ -118,13 +119,8 @@ def report_disagreements(
         report(job.problems, table, rows[columns == name], name, message, fix)
 
 
-def _order(keys: Sequence[NDArray[Any]]) -> Indices:
-    varying = [key for key in keys if not ((key == key[0]).all() or np.isnan(key).all())]
-    return np.lexsort((varying or [keys[0]])[::-1])
-
-
 def _loan_order(of_row: Indices, amounts: Sequence[NDArray[Any]]) -> Indices:
-    """As ``_order([of_row, *amounts])``, but only ties pay for the later keys."""
+    """As ``sorted_by([of_row, *amounts])``, but only ties pay for the later keys."""
     ead, size = amounts[0], len(of_row)
     rank = np.empty(size, dtype=np.int64)
     rank[np.argsort(ead)] = np.arange(size)
@@ -133,7 +129,7 @@ def _loan_order(of_row: Indices, amounts: Sequence[NDArray[Any]]) -> Indices:
     tied = np.append(same, False) | np.append(False, same)
     if same.any():
         among = rows[tied]
-        rows[tied] = among[_order([key[among] for key in (of_row, *amounts)])]
+        rows[tied] = among[sorted_by([key[among] for key in (of_row, *amounts)])]
     return rows
 
 

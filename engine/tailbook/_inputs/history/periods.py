@@ -90,8 +90,7 @@ def period_column(job: Job, table: Table, but: Collection[str | None] = ()) -> s
 
 def is_calendar(table: Table, name: str) -> bool:
     """Whether a column holds dates, or years that mostly follow each other."""
-    cells = table.raw[name].cells
-    texts = [cells.label(row) or "" for row in range(min(len(table), 20))]
+    texts = table.raw[name].cells.take(slice(20)).texts()
     if all(text.isdecimal() and int(text) in _YEARS for text in texts):
         return bool(len(table) == 1 or _following(table, name)[0] > 0.8)
     return 2 * sum(map(is_dated, texts)) > len(texts)
